@@ -1,0 +1,312 @@
+# Generated from crds/schema by `make generate`. Do not edit.
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: modelaliases.sluice.dev
+spec:
+  group: sluice.dev
+  scope: Namespaced
+  names:
+    kind: ModelAlias
+    listKind: ModelAliasList
+    plural: modelaliases
+    singular: modelalias
+    shortNames:
+      - ma
+    categories:
+      - sluice
+  versions:
+    - name: v1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - name: Split
+          type: string
+          jsonPath: .status.summary
+        - name: Chain
+          type: string
+          jsonPath: .spec.fallbackChain
+        - name: Accepted
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Reason
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].reason
+        - name: Message
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].message
+          priority: 1
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          description: A name that callers put in `model`, and the models that serve it.
+          required:
+            - spec
+          properties:
+            apiVersion:
+              type: string
+              description: The version of the schema that the object follows.
+            kind:
+              type: string
+              description: The kind of the object.
+            metadata:
+              type: object
+            spec:
+              description: What the ModelAlias should be.
+              type: object
+              properties:
+                names:
+                  description: Further spellings of `model` that select this alias.
+                  maxItems: 64
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
+                    maxLength: 256
+                    pattern: ^[!-~]+$
+                candidates:
+                  minItems: 1
+                  maxItems: 64
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      provider:
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        description: The name of a ModelProvider.
+                      model:
+                        type: string
+                        minLength: 1
+                        maxLength: 256
+                        pattern: ^[!-~]+$
+                        description: The provider's name for the model.
+                      weight:
+                        default: 100
+                        description: Its share of first attempts, relative to the others. 0 makes it a standby, tried only as a fallback.
+                        type: integer
+                        minimum: 0
+                        maximum: 1000000
+                    required:
+                      - provider
+                      - model
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - provider
+                    - model
+                  x-kubernetes-validations:
+                    - rule: self.exists(candidate, candidate.weight > 0)
+                      message: at least one candidate needs a weight above 0
+                  description: The models that serve the alias. One is drawn by weight, and the others are its fallbacks.
+                fallbackChain:
+                  description: "The FallbackChain that follows the candidates. Default: no further steps, and that kind's defaults."
+                  type: string
+                  minLength: 1
+                  maxLength: 253
+                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                timeouts:
+                  description: Time limits, such as 250ms, 30s or 1h30m.
+                  default: {}
+                  type: object
+                  properties:
+                    total:
+                      default: 10m
+                      description: The time for a whole call, retries and fallbacks included.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    attempt:
+                      default: 10m
+                      description: The time for one provider call. While a fallback remains, it gets at most half of the time left.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    firstToken:
+                      default: 2m
+                      description: The wait for a stream's first content. It applies only while a fallback remains.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    idle:
+                      default: 5m
+                      description: The longest silence in a stream after its first content.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                params:
+                  description: Defaults and ceilings for the parameters of a call.
+                  type: object
+                  properties:
+                    defaults:
+                      description: Values for the parameters that a caller leaves out, under their Chat Completions names. A provider that
+                        cannot take one is called without it.
+                      type: object
+                      properties:
+                        temperature:
+                          description: The sampling temperature.
+                          type: number
+                          minimum: 0
+                          maximum: 2
+                        top_p:
+                          description: The probability mass to sample from.
+                          type: number
+                          minimum: 0
+                          maximum: 1
+                        max_tokens:
+                          description: The output cap. Unlike maxOutputTokens, a caller may ask for more.
+                          type: integer
+                          minimum: 1
+                          maximum: 1000000000
+                        stop:
+                          description: Sequences that end the answer.
+                          maxItems: 4
+                          type: array
+                          items:
+                            type: string
+                            minLength: 1
+                            maxLength: 256
+                        seed:
+                          description: The sampling seed.
+                          type: integer
+                          minimum: -9007199254740991
+                          maximum: 9007199254740991
+                        presence_penalty:
+                          description: The penalty on tokens that have appeared.
+                          type: number
+                          minimum: -2
+                          maximum: 2
+                        frequency_penalty:
+                          description: The penalty on tokens by how often they have appeared.
+                          type: number
+                          minimum: -2
+                          maximum: 2
+                    maxOutputTokens:
+                      description: The most output a call may ask for. A higher cap is lowered to it.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000
+                    maxInputTokens:
+                      description: The largest prompt allowed, by an estimate of its tokens.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000
+              required:
+                - candidates
+            status:
+              type: object
+              properties:
+                observedGeneration:
+                  type: integer
+                  minimum: 0
+                  maximum: 9007199254740991
+                  description: The metadata.generation that this describes.
+                conditions:
+                  description: The state of the object.
+                  maxItems: 8
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                        maxLength: 63
+                        description: "Accepted: this generation compiled and is published. ResolvedRefs: all that it refers to is usable. Ready:
+                          every live proxy serves it."
+                      status:
+                        type: string
+                        enum:
+                          - "True"
+                          - "False"
+                          - Unknown
+                        description: Whether the condition holds.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: The cause, for people.
+                      observedGeneration:
+                        type: integer
+                        minimum: 0
+                        maximum: 9007199254740991
+                        description: The metadata.generation that this describes.
+                      lastTransitionTime:
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                        description: When status last changed.
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - observedGeneration
+                      - lastTransitionTime
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+                problems:
+                  description: What `sluice validate` would report for the object.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      severity:
+                        type: string
+                        enum:
+                          - error
+                          - warning
+                        description: An error puts the object, or a part of it, out of use.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      field:
+                        type: string
+                        maxLength: 1024
+                        description: The field at fault.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: What is wrong.
+                      suggestion:
+                        type: string
+                        maxLength: 1024
+                        description: How to put it right.
+                    required:
+                      - severity
+                      - reason
+                      - field
+                      - message
+                      - suggestion
+                summary:
+                  description: What is in force, in one line.
+                  type: string
+                  maxLength: 1024
+              description: What the operator made of the object.

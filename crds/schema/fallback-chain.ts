@@ -1,0 +1,73 @@
+import { z } from 'zod';
+import type { KindDefinition } from './definition.ts';
+import { duration, modelName, objectName, timeout } from './fields.ts';
+import { params } from './params.ts';
+import { withRules } from './rules.ts';
+
+const trigger = z.enum([
+  'providerError',
+  'timeout',
+  'rateLimit',
+  'contextLength',
+  'invalidOutput',
+  'providerAuth',
+  'providerQuota',
+]);
+const triggers = z.array(trigger).max(16);
+
+const step = withRules(
+  z.strictObject({
+    provider: objectName.optional().describe('The name of a ModelProvider. Goes with model.'),
+    model: modelName.optional().describe("The provider's name for the model."),
+    alias: objectName.optional().describe('A ModelAlias whose candidates to try. Its own chain is not followed.'),
+    triggers: triggers.optional().describe("The only failures that lead to this step. Default: the chain's."),
+    timeout: timeout.optional().describe("The time for one provider call, in place of the alias's timeouts.attempt."),
+    params: params.optional().describe("Defaults that override the alias's, and ceilings that tighten them."),
+    degraded: z.boolean().default(false).describe('Marks its answers as second best, in x-sluice-degraded.'),
+  }),
+  [
+    {
+      cel: 'has(self.alias) ? !has(self.provider) && !has(self.model) : has(self.provider) && has(self.model)',
+      holds: ({ alias, provider, model }) => (alias ? !provider && !model : Boolean(provider && model)),
+      message: 'a step names either a provider and a model, or an alias',
+    },
+  ],
+);
+
+const retry = z.strictObject({
+  attempts: z.int().min(0).max(10).default(1).describe('How many times a failed model is tried again.'),
+  backoff: duration
+    .default('200ms')
+    .describe(
+      'The longest wait before the first retry. It doubles each time, and the wait is drawn at random below it.',
+    ),
+  waitForRetryAfter: duration
+    .default('0s')
+    .describe('The longest Retry-After that is worth waiting for when a fallback could answer at once.'),
+});
+
+const spec = z.strictObject({
+  steps: z.array(step).max(32).optional().describe('What to try, in order.'),
+  triggers: triggers
+    .default(['providerError', 'timeout', 'rateLimit', 'contextLength', 'invalidOutput'])
+    .describe("The failures that move a call on, among the alias's own candidates too."),
+  allowDegrade: z.boolean().default(true).describe('False leaves out the steps that are marked degraded.'),
+  maxAttempts: z
+    .int()
+    .min(1)
+    .max(64)
+    .optional()
+    .describe('Provider calls in all, retries included. Default: one for each model in the plan, plus one.'),
+  retry: retry.prefault({}).describe('Retries on the same model.'),
+});
+
+export type FallbackChainSpec = z.output<typeof spec>;
+export type Trigger = z.output<typeof trigger>;
+
+export const FallbackChain = {
+  plural: 'fallbackchains',
+  shortNames: ['fc'],
+  description: "What follows once an alias's own candidates are spent, and how failures are retried.",
+  spec,
+  columns: [{ name: 'Steps', type: 'string', jsonPath: '.status.summary' }],
+} satisfies KindDefinition;

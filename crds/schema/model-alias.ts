@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import type { KindDefinition } from './definition.ts';
+import { modelName, objectName, timeout } from './fields.ts';
+import { params } from './params.ts';
+import { uniqueBy, withRules } from './rules.ts';
+
+const candidate = z.strictObject({
+  provider: objectName.describe('The name of a ModelProvider.'),
+  model: modelName.describe("The provider's name for the model."),
+  weight: z
+    .int()
+    .min(0)
+    .max(1_000_000)
+    .default(100)
+    .describe('Its share of first attempts, relative to the others. 0 makes it a standby, tried only as a fallback.'),
+});
+
+const timeouts = z.strictObject({
+  total: timeout.default('10m').describe('The time for a whole call, retries and fallbacks included.'),
+  attempt: timeout
+    .default('10m')
+    .describe('The time for one provider call. While a fallback remains, it gets at most half of the time left.'),
+  firstToken: timeout
+    .default('2m')
+    .describe("The wait for a stream's first content. It applies only while a fallback remains."),
+  idle: timeout.default('5m').describe('The longest silence in a stream after its first content.'),
+});
+
+const spec = z.strictObject({
+  names: z.array(modelName).max(64).optional().describe('Further spellings of `model` that select this alias.'),
+  candidates: withRules(uniqueBy(z.array(candidate).min(1).max(64), ['provider', 'model']), [
+    {
+      cel: 'self.exists(candidate, candidate.weight > 0)',
+      holds: (candidates) => candidates.length === 0 || candidates.some(({ weight }) => weight > 0),
+      message: 'at least one candidate needs a weight above 0',
+    },
+  ]).describe('The models that serve the alias. One is drawn by weight, and the others are its fallbacks.'),
+  fallbackChain: objectName
+    .optional()
+    .describe("The FallbackChain that follows the candidates. Default: no further steps, and that kind's defaults."),
+  timeouts: timeouts.prefault({}).describe('Time limits, such as 250ms, 30s or 1h30m.'),
+  params: params.optional().describe('Defaults and ceilings for the parameters of a call.'),
+});
+
+export type ModelAliasSpec = z.output<typeof spec>;
+
+export const ModelAlias = {
+  plural: 'modelaliases',
+  shortNames: ['ma'],
+  description: 'A name that callers put in `model`, and the models that serve it.',
+  spec,
+  columns: [
+    { name: 'Split', type: 'string', jsonPath: '.status.summary' },
+    { name: 'Chain', type: 'string', jsonPath: '.spec.fallbackChain' },
+  ],
+} satisfies KindDefinition;

@@ -1,0 +1,1611 @@
+{{- /* Generated from crds/schema by `make generate`. Do not edit. */}}
+{{- if .Values.crds.install }}
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: modelproviders.sluice.dev
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  group: sluice.dev
+  scope: Namespaced
+  names:
+    kind: ModelProvider
+    listKind: ModelProviderList
+    plural: modelproviders
+    singular: modelprovider
+    shortNames:
+      - mp
+    categories:
+      - sluice
+  versions:
+    - name: v1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - name: Type
+          type: string
+          jsonPath: .spec.type
+        - name: Region
+          type: string
+          jsonPath: .spec.region
+        - name: Suspended
+          type: boolean
+          jsonPath: .spec.suspend
+        - name: Accepted
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Reason
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].reason
+        - name: Message
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].message
+          priority: 1
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          description: One account at one endpoint. Whoever may write a ModelProvider can send a Secret of this namespace to any
+            URL, so that is an administrator's permission.
+          required:
+            - spec
+          properties:
+            apiVersion:
+              type: string
+              description: The version of the schema that the object follows.
+            kind:
+              type: string
+              description: The kind of the object.
+            metadata:
+              type: object
+            spec:
+              description: What the ModelProvider should be.
+              type: object
+              properties:
+                type:
+                  type: string
+                  enum:
+                    - openai
+                    - openai-compatible
+                    - anthropic
+                  description: The API that the endpoint speaks.
+                baseURL:
+                  description: "The endpoint, as the vendor's own SDK takes it: with /v1 for OpenAI, without for Anthropic. Default: the
+                    vendor's."
+                  type: string
+                  minLength: 1
+                  maxLength: 2048
+                  pattern: ^https?:\/\/[^\s/?#@]+(\/[^\s?#]*)?$
+                region:
+                  description: Where it processes data, for residency rules. A provider without one satisfies no region rule.
+                  type: string
+                  minLength: 1
+                  maxLength: 63
+                  pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                dataClasses:
+                  description: "The classes of data that it is approved to receive. Default: none."
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
+                    maxLength: 63
+                    pattern: ^[a-z0-9][-a-z0-9_.:/]*$
+                suspend:
+                  default: false
+                  description: True takes the provider out of every plan.
+                  type: boolean
+                credentials:
+                  description: API keys, used in turn. A rejected key is rested and the next one tried.
+                  minItems: 1
+                  maxItems: 16
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      secretRef:
+                        type: object
+                        properties:
+                          name:
+                            type: string
+                            minLength: 1
+                            maxLength: 253
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                            description: The name of a Secret in this namespace.
+                          key:
+                            type: string
+                            minLength: 1
+                            maxLength: 253
+                            pattern: ^[-._a-zA-Z0-9]+$
+                            description: The entry in that Secret.
+                        required:
+                          - name
+                          - key
+                        description: Where the API key is kept.
+                      standby:
+                        default: false
+                        description: Use this key only when the others have been rejected.
+                        type: boolean
+                    required:
+                      - secretRef
+                models:
+                  description: Facts about its models. A model that is not listed is assumed to support everything.
+                  maxItems: 256
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                        minLength: 1
+                        maxLength: 256
+                        pattern: ^[!-~]+$
+                        description: The provider's name for the model.
+                      priceAs:
+                        description: "The model to look up in price books. Default: name."
+                        type: string
+                        minLength: 1
+                        maxLength: 256
+                        pattern: ^[!-~]+$
+                      contextWindow:
+                        description: The window in tokens. A prompt estimated to be larger goes elsewhere.
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000
+                      maxOutputTokens:
+                        description: The most it can write. A higher cap is lowered to it.
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000
+                      supports:
+                        description: "What the model can do. Default: everything."
+                        type: object
+                        properties:
+                          tools:
+                            description: False keeps calls that declare tools away from the model.
+                            type: boolean
+                          vision:
+                            description: False keeps calls with images away from the model.
+                            type: boolean
+                          jsonSchema:
+                            description: False keeps calls that ask for output to a JSON schema away from the model.
+                            type: boolean
+                          streaming:
+                            description: False keeps calls that ask for a stream away from the model.
+                            type: boolean
+                    required:
+                      - name
+                    x-kubernetes-validations:
+                      - rule: "!has(self.contextWindow) || !has(self.maxOutputTokens) || self.maxOutputTokens <= self.contextWindow"
+                        message: maxOutputTokens must not exceed contextWindow
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - name
+              required:
+                - type
+              x-kubernetes-validations:
+                - rule: self.type != 'openai-compatible' || has(self.baseURL)
+                  message: an openai-compatible provider needs a baseURL
+                - rule: has(self.baseURL) || has(self.credentials)
+                  message: the vendor's own endpoint needs credentials
+            status:
+              type: object
+              properties:
+                observedGeneration:
+                  type: integer
+                  minimum: 0
+                  maximum: 9007199254740991
+                  description: The metadata.generation that this describes.
+                conditions:
+                  description: The state of the object.
+                  maxItems: 8
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                        maxLength: 63
+                        description: "Accepted: this generation compiled and is published. ResolvedRefs: all that it refers to is usable. Ready:
+                          every live proxy serves it."
+                      status:
+                        type: string
+                        enum:
+                          - "True"
+                          - "False"
+                          - Unknown
+                        description: Whether the condition holds.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: The cause, for people.
+                      observedGeneration:
+                        type: integer
+                        minimum: 0
+                        maximum: 9007199254740991
+                        description: The metadata.generation that this describes.
+                      lastTransitionTime:
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                        description: When status last changed.
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - observedGeneration
+                      - lastTransitionTime
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+                problems:
+                  description: What `sluice validate` would report for the object.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      severity:
+                        type: string
+                        enum:
+                          - error
+                          - warning
+                        description: An error puts the object, or a part of it, out of use.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      field:
+                        type: string
+                        maxLength: 1024
+                        description: The field at fault.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: What is wrong.
+                      suggestion:
+                        type: string
+                        maxLength: 1024
+                        description: How to put it right.
+                    required:
+                      - severity
+                      - reason
+                      - field
+                      - message
+                      - suggestion
+                summary:
+                  description: What is in force, in one line.
+                  type: string
+                  maxLength: 1024
+              description: What the operator made of the object.
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: modelaliases.sluice.dev
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  group: sluice.dev
+  scope: Namespaced
+  names:
+    kind: ModelAlias
+    listKind: ModelAliasList
+    plural: modelaliases
+    singular: modelalias
+    shortNames:
+      - ma
+    categories:
+      - sluice
+  versions:
+    - name: v1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - name: Split
+          type: string
+          jsonPath: .status.summary
+        - name: Chain
+          type: string
+          jsonPath: .spec.fallbackChain
+        - name: Accepted
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Reason
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].reason
+        - name: Message
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].message
+          priority: 1
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          description: A name that callers put in `model`, and the models that serve it.
+          required:
+            - spec
+          properties:
+            apiVersion:
+              type: string
+              description: The version of the schema that the object follows.
+            kind:
+              type: string
+              description: The kind of the object.
+            metadata:
+              type: object
+            spec:
+              description: What the ModelAlias should be.
+              type: object
+              properties:
+                names:
+                  description: Further spellings of `model` that select this alias.
+                  maxItems: 64
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
+                    maxLength: 256
+                    pattern: ^[!-~]+$
+                candidates:
+                  minItems: 1
+                  maxItems: 64
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      provider:
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        description: The name of a ModelProvider.
+                      model:
+                        type: string
+                        minLength: 1
+                        maxLength: 256
+                        pattern: ^[!-~]+$
+                        description: The provider's name for the model.
+                      weight:
+                        default: 100
+                        description: Its share of first attempts, relative to the others. 0 makes it a standby, tried only as a fallback.
+                        type: integer
+                        minimum: 0
+                        maximum: 1000000
+                    required:
+                      - provider
+                      - model
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - provider
+                    - model
+                  x-kubernetes-validations:
+                    - rule: self.exists(candidate, candidate.weight > 0)
+                      message: at least one candidate needs a weight above 0
+                  description: The models that serve the alias. One is drawn by weight, and the others are its fallbacks.
+                fallbackChain:
+                  description: "The FallbackChain that follows the candidates. Default: no further steps, and that kind's defaults."
+                  type: string
+                  minLength: 1
+                  maxLength: 253
+                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                timeouts:
+                  description: Time limits, such as 250ms, 30s or 1h30m.
+                  default: {}
+                  type: object
+                  properties:
+                    total:
+                      default: 10m
+                      description: The time for a whole call, retries and fallbacks included.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    attempt:
+                      default: 10m
+                      description: The time for one provider call. While a fallback remains, it gets at most half of the time left.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    firstToken:
+                      default: 2m
+                      description: The wait for a stream's first content. It applies only while a fallback remains.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    idle:
+                      default: 5m
+                      description: The longest silence in a stream after its first content.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                params:
+                  description: Defaults and ceilings for the parameters of a call.
+                  type: object
+                  properties:
+                    defaults:
+                      description: Values for the parameters that a caller leaves out, under their Chat Completions names. A provider that
+                        cannot take one is called without it.
+                      type: object
+                      properties:
+                        temperature:
+                          description: The sampling temperature.
+                          type: number
+                          minimum: 0
+                          maximum: 2
+                        top_p:
+                          description: The probability mass to sample from.
+                          type: number
+                          minimum: 0
+                          maximum: 1
+                        max_tokens:
+                          description: The output cap. Unlike maxOutputTokens, a caller may ask for more.
+                          type: integer
+                          minimum: 1
+                          maximum: 1000000000
+                        stop:
+                          description: Sequences that end the answer.
+                          maxItems: 4
+                          type: array
+                          items:
+                            type: string
+                            minLength: 1
+                            maxLength: 256
+                        seed:
+                          description: The sampling seed.
+                          type: integer
+                          minimum: -9007199254740991
+                          maximum: 9007199254740991
+                        presence_penalty:
+                          description: The penalty on tokens that have appeared.
+                          type: number
+                          minimum: -2
+                          maximum: 2
+                        frequency_penalty:
+                          description: The penalty on tokens by how often they have appeared.
+                          type: number
+                          minimum: -2
+                          maximum: 2
+                    maxOutputTokens:
+                      description: The most output a call may ask for. A higher cap is lowered to it.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000
+                    maxInputTokens:
+                      description: The largest prompt allowed, by an estimate of its tokens.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000
+              required:
+                - candidates
+            status:
+              type: object
+              properties:
+                observedGeneration:
+                  type: integer
+                  minimum: 0
+                  maximum: 9007199254740991
+                  description: The metadata.generation that this describes.
+                conditions:
+                  description: The state of the object.
+                  maxItems: 8
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                        maxLength: 63
+                        description: "Accepted: this generation compiled and is published. ResolvedRefs: all that it refers to is usable. Ready:
+                          every live proxy serves it."
+                      status:
+                        type: string
+                        enum:
+                          - "True"
+                          - "False"
+                          - Unknown
+                        description: Whether the condition holds.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: The cause, for people.
+                      observedGeneration:
+                        type: integer
+                        minimum: 0
+                        maximum: 9007199254740991
+                        description: The metadata.generation that this describes.
+                      lastTransitionTime:
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                        description: When status last changed.
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - observedGeneration
+                      - lastTransitionTime
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+                problems:
+                  description: What `sluice validate` would report for the object.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      severity:
+                        type: string
+                        enum:
+                          - error
+                          - warning
+                        description: An error puts the object, or a part of it, out of use.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      field:
+                        type: string
+                        maxLength: 1024
+                        description: The field at fault.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: What is wrong.
+                      suggestion:
+                        type: string
+                        maxLength: 1024
+                        description: How to put it right.
+                    required:
+                      - severity
+                      - reason
+                      - field
+                      - message
+                      - suggestion
+                summary:
+                  description: What is in force, in one line.
+                  type: string
+                  maxLength: 1024
+              description: What the operator made of the object.
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: fallbackchains.sluice.dev
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  group: sluice.dev
+  scope: Namespaced
+  names:
+    kind: FallbackChain
+    listKind: FallbackChainList
+    plural: fallbackchains
+    singular: fallbackchain
+    shortNames:
+      - fc
+    categories:
+      - sluice
+  versions:
+    - name: v1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - name: Steps
+          type: string
+          jsonPath: .status.summary
+        - name: Accepted
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Reason
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].reason
+        - name: Message
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].message
+          priority: 1
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          description: What follows once an alias's own candidates are spent, and how failures are retried.
+          properties:
+            apiVersion:
+              type: string
+              description: The version of the schema that the object follows.
+            kind:
+              type: string
+              description: The kind of the object.
+            metadata:
+              type: object
+            spec:
+              description: What the FallbackChain should be.
+              default: {}
+              type: object
+              properties:
+                steps:
+                  description: What to try, in order.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      provider:
+                        description: The name of a ModelProvider. Goes with model.
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      model:
+                        description: The provider's name for the model.
+                        type: string
+                        minLength: 1
+                        maxLength: 256
+                        pattern: ^[!-~]+$
+                      alias:
+                        description: A ModelAlias whose candidates to try. Its own chain is not followed.
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      triggers:
+                        description: "The only failures that lead to this step. Default: the chain's."
+                        maxItems: 16
+                        type: array
+                        items:
+                          type: string
+                          enum:
+                            - providerError
+                            - timeout
+                            - rateLimit
+                            - contextLength
+                            - invalidOutput
+                            - providerAuth
+                            - providerQuota
+                      timeout:
+                        description: The time for one provider call, in place of the alias's timeouts.attempt.
+                        type: string
+                        minLength: 1
+                        maxLength: 32
+                        pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                        x-kubernetes-validations:
+                          - rule: self.matches('[1-9]')
+                            message: must be longer than zero
+                      params:
+                        description: Defaults that override the alias's, and ceilings that tighten them.
+                        type: object
+                        properties:
+                          defaults:
+                            description: Values for the parameters that a caller leaves out, under their Chat Completions names. A provider that
+                              cannot take one is called without it.
+                            type: object
+                            properties:
+                              temperature:
+                                description: The sampling temperature.
+                                type: number
+                                minimum: 0
+                                maximum: 2
+                              top_p:
+                                description: The probability mass to sample from.
+                                type: number
+                                minimum: 0
+                                maximum: 1
+                              max_tokens:
+                                description: The output cap. Unlike maxOutputTokens, a caller may ask for more.
+                                type: integer
+                                minimum: 1
+                                maximum: 1000000000
+                              stop:
+                                description: Sequences that end the answer.
+                                maxItems: 4
+                                type: array
+                                items:
+                                  type: string
+                                  minLength: 1
+                                  maxLength: 256
+                              seed:
+                                description: The sampling seed.
+                                type: integer
+                                minimum: -9007199254740991
+                                maximum: 9007199254740991
+                              presence_penalty:
+                                description: The penalty on tokens that have appeared.
+                                type: number
+                                minimum: -2
+                                maximum: 2
+                              frequency_penalty:
+                                description: The penalty on tokens by how often they have appeared.
+                                type: number
+                                minimum: -2
+                                maximum: 2
+                          maxOutputTokens:
+                            description: The most output a call may ask for. A higher cap is lowered to it.
+                            type: integer
+                            minimum: 1
+                            maximum: 1000000000
+                          maxInputTokens:
+                            description: The largest prompt allowed, by an estimate of its tokens.
+                            type: integer
+                            minimum: 1
+                            maximum: 1000000000
+                      degraded:
+                        default: false
+                        description: Marks its answers as second best, in x-sluice-degraded.
+                        type: boolean
+                    x-kubernetes-validations:
+                      - rule: "has(self.alias) ? !has(self.provider) && !has(self.model) : has(self.provider) && has(self.model)"
+                        message: a step names either a provider and a model, or an alias
+                triggers:
+                  default:
+                    - providerError
+                    - timeout
+                    - rateLimit
+                    - contextLength
+                    - invalidOutput
+                  description: The failures that move a call on, among the alias's own candidates too.
+                  maxItems: 16
+                  type: array
+                  items:
+                    type: string
+                    enum:
+                      - providerError
+                      - timeout
+                      - rateLimit
+                      - contextLength
+                      - invalidOutput
+                      - providerAuth
+                      - providerQuota
+                allowDegrade:
+                  default: true
+                  description: False leaves out the steps that are marked degraded.
+                  type: boolean
+                maxAttempts:
+                  description: "Provider calls in all, retries included. Default: one for each model in the plan, plus one."
+                  type: integer
+                  minimum: 1
+                  maximum: 64
+                retry:
+                  description: Retries on the same model.
+                  default: {}
+                  type: object
+                  properties:
+                    attempts:
+                      default: 1
+                      description: How many times a failed model is tried again.
+                      type: integer
+                      minimum: 0
+                      maximum: 10
+                    backoff:
+                      default: 200ms
+                      description: The longest wait before the first retry. It doubles each time, and the wait is drawn at random below it.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                    waitForRetryAfter:
+                      default: 0s
+                      description: The longest Retry-After that is worth waiting for when a fallback could answer at once.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+            status:
+              type: object
+              properties:
+                observedGeneration:
+                  type: integer
+                  minimum: 0
+                  maximum: 9007199254740991
+                  description: The metadata.generation that this describes.
+                conditions:
+                  description: The state of the object.
+                  maxItems: 8
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                        maxLength: 63
+                        description: "Accepted: this generation compiled and is published. ResolvedRefs: all that it refers to is usable. Ready:
+                          every live proxy serves it."
+                      status:
+                        type: string
+                        enum:
+                          - "True"
+                          - "False"
+                          - Unknown
+                        description: Whether the condition holds.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: The cause, for people.
+                      observedGeneration:
+                        type: integer
+                        minimum: 0
+                        maximum: 9007199254740991
+                        description: The metadata.generation that this describes.
+                      lastTransitionTime:
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                        description: When status last changed.
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - observedGeneration
+                      - lastTransitionTime
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+                problems:
+                  description: What `sluice validate` would report for the object.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      severity:
+                        type: string
+                        enum:
+                          - error
+                          - warning
+                        description: An error puts the object, or a part of it, out of use.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      field:
+                        type: string
+                        maxLength: 1024
+                        description: The field at fault.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: What is wrong.
+                      suggestion:
+                        type: string
+                        maxLength: 1024
+                        description: How to put it right.
+                    required:
+                      - severity
+                      - reason
+                      - field
+                      - message
+                      - suggestion
+                summary:
+                  description: What is in force, in one line.
+                  type: string
+                  maxLength: 1024
+              description: What the operator made of the object.
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: tenantquotas.sluice.dev
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  group: sluice.dev
+  scope: Namespaced
+  names:
+    kind: TenantQuota
+    listKind: TenantQuotaList
+    plural: tenantquotas
+    singular: tenantquota
+    shortNames:
+      - tq
+    categories:
+      - sluice
+  versions:
+    - name: v1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - name: Regions
+          type: string
+          jsonPath: .spec.residency.regions
+        - name: Suspended
+          type: boolean
+          jsonPath: .spec.suspend
+        - name: Accepted
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Reason
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].reason
+        - name: Message
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].message
+          priority: 1
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          description: A tenant, which takes the object's name, and the rules that all its keys obey.
+          properties:
+            apiVersion:
+              type: string
+              description: The version of the schema that the object follows.
+            kind:
+              type: string
+              description: The kind of the object.
+            metadata:
+              type: object
+            spec:
+              description: What the TenantQuota should be.
+              default: {}
+              type: object
+              properties:
+                suspend:
+                  default: false
+                  description: True refuses all of the tenant's calls.
+                  type: boolean
+                aliases:
+                  description: The ModelAliases that it may call. Absent allows all, and empty none.
+                  maxItems: 1024
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
+                    maxLength: 253
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                residency:
+                  description: Where its data may go, fallbacks included. Both lists must hold.
+                  type: object
+                  properties:
+                    regions:
+                      description: The regions allowed. Absent allows all, and empty none.
+                      maxItems: 64
+                      type: array
+                      items:
+                        type: string
+                        minLength: 1
+                        maxLength: 63
+                        pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                    providers:
+                      description: The ModelProviders allowed. Absent allows all, and empty none.
+                      maxItems: 256
+                      type: array
+                      items:
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                dataClasses:
+                  description: The classes of data that all its calls carry. A call may add more, and never remove one.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
+                    maxLength: 63
+                    pattern: ^[a-z0-9][-a-z0-9_.:/]*$
+            status:
+              type: object
+              properties:
+                observedGeneration:
+                  type: integer
+                  minimum: 0
+                  maximum: 9007199254740991
+                  description: The metadata.generation that this describes.
+                conditions:
+                  description: The state of the object.
+                  maxItems: 8
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                        maxLength: 63
+                        description: "Accepted: this generation compiled and is published. ResolvedRefs: all that it refers to is usable. Ready:
+                          every live proxy serves it."
+                      status:
+                        type: string
+                        enum:
+                          - "True"
+                          - "False"
+                          - Unknown
+                        description: Whether the condition holds.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: The cause, for people.
+                      observedGeneration:
+                        type: integer
+                        minimum: 0
+                        maximum: 9007199254740991
+                        description: The metadata.generation that this describes.
+                      lastTransitionTime:
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                        description: When status last changed.
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - observedGeneration
+                      - lastTransitionTime
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+                problems:
+                  description: What `sluice validate` would report for the object.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      severity:
+                        type: string
+                        enum:
+                          - error
+                          - warning
+                        description: An error puts the object, or a part of it, out of use.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      field:
+                        type: string
+                        maxLength: 1024
+                        description: The field at fault.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: What is wrong.
+                      suggestion:
+                        type: string
+                        maxLength: 1024
+                        description: How to put it right.
+                    required:
+                      - severity
+                      - reason
+                      - field
+                      - message
+                      - suggestion
+                summary:
+                  description: What is in force, in one line.
+                  type: string
+                  maxLength: 1024
+              description: What the operator made of the object.
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: pricebooks.sluice.dev
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  group: sluice.dev
+  scope: Namespaced
+  names:
+    kind: PriceBook
+    listKind: PriceBookList
+    plural: pricebooks
+    singular: pricebook
+    shortNames:
+      - pb
+    categories:
+      - sluice
+  versions:
+    - name: v1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - name: Effective
+          type: string
+          jsonPath: .spec.effectiveFrom
+        - name: Prices
+          type: string
+          jsonPath: .status.summary
+        - name: Accepted
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Reason
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].reason
+        - name: Message
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].message
+          priority: 1
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          description: What models cost. Its name is stamped on the record of each call that it prices.
+          required:
+            - spec
+          properties:
+            apiVersion:
+              type: string
+              description: The version of the schema that the object follows.
+            kind:
+              type: string
+              description: The kind of the object.
+            metadata:
+              type: object
+            spec:
+              description: What the PriceBook should be.
+              type: object
+              properties:
+                effectiveFrom:
+                  description: "When the book takes effect. For each model, the newest book in effect that lists it wins. Default:
+                    always."
+                  type: string
+                  maxLength: 40
+                  format: date-time
+                prices:
+                  minItems: 1
+                  maxItems: 2048
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      model:
+                        type: string
+                        minLength: 1
+                        maxLength: 256
+                        pattern: ^[!-~]+$
+                        description: The model's name, or its priceAs.
+                      provider:
+                        description: The one ModelProvider that this is for. It beats an entry without one.
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      input:
+                        type: number
+                        minimum: 0
+                        maximum: 100000
+                        description: USD for a million input tokens that no cache held.
+                      output:
+                        type: number
+                        minimum: 0
+                        maximum: 100000
+                        description: USD for a million output tokens, reasoning included.
+                      cacheRead:
+                        description: "USD for a million tokens read from the provider's cache. Default: input."
+                        type: number
+                        minimum: 0
+                        maximum: 100000
+                      cacheWrite:
+                        description: "USD for a million tokens written to the provider's cache. Default: input."
+                        type: number
+                        minimum: 0
+                        maximum: 100000
+                      cacheWrite1h:
+                        description: "USD for a million tokens cached for an hour. Default: cacheWrite."
+                        type: number
+                        minimum: 0
+                        maximum: 100000
+                      tiers:
+                        description: Rates for long prompts.
+                        maxItems: 8
+                        type: array
+                        items:
+                          type: object
+                          properties:
+                            aboveInputTokens:
+                              type: integer
+                              minimum: 1
+                              maximum: 1000000000
+                              description: The tier prices a whole call whose input, cached or not, is above this.
+                            input:
+                              type: number
+                              minimum: 0
+                              maximum: 100000
+                              description: USD for a million input tokens that no cache held.
+                            output:
+                              type: number
+                              minimum: 0
+                              maximum: 100000
+                              description: USD for a million output tokens, reasoning included.
+                            cacheRead:
+                              description: "USD for a million tokens read from the provider's cache. Default: input."
+                              type: number
+                              minimum: 0
+                              maximum: 100000
+                            cacheWrite:
+                              description: "USD for a million tokens written to the provider's cache. Default: input."
+                              type: number
+                              minimum: 0
+                              maximum: 100000
+                            cacheWrite1h:
+                              description: "USD for a million tokens cached for an hour. Default: cacheWrite."
+                              type: number
+                              minimum: 0
+                              maximum: 100000
+                          required:
+                            - aboveInputTokens
+                            - input
+                            - output
+                        x-kubernetes-list-type: map
+                        x-kubernetes-list-map-keys:
+                          - aboveInputTokens
+                    required:
+                      - model
+                      - input
+                      - output
+                  description: The prices, exact to nine decimal places.
+              required:
+                - prices
+            status:
+              type: object
+              properties:
+                observedGeneration:
+                  type: integer
+                  minimum: 0
+                  maximum: 9007199254740991
+                  description: The metadata.generation that this describes.
+                conditions:
+                  description: The state of the object.
+                  maxItems: 8
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                        maxLength: 63
+                        description: "Accepted: this generation compiled and is published. ResolvedRefs: all that it refers to is usable. Ready:
+                          every live proxy serves it."
+                      status:
+                        type: string
+                        enum:
+                          - "True"
+                          - "False"
+                          - Unknown
+                        description: Whether the condition holds.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: The cause, for people.
+                      observedGeneration:
+                        type: integer
+                        minimum: 0
+                        maximum: 9007199254740991
+                        description: The metadata.generation that this describes.
+                      lastTransitionTime:
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                        description: When status last changed.
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - observedGeneration
+                      - lastTransitionTime
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+                problems:
+                  description: What `sluice validate` would report for the object.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      severity:
+                        type: string
+                        enum:
+                          - error
+                          - warning
+                        description: An error puts the object, or a part of it, out of use.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      field:
+                        type: string
+                        maxLength: 1024
+                        description: The field at fault.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: What is wrong.
+                      suggestion:
+                        type: string
+                        maxLength: 1024
+                        description: How to put it right.
+                    required:
+                      - severity
+                      - reason
+                      - field
+                      - message
+                      - suggestion
+                summary:
+                  description: What is in force, in one line.
+                  type: string
+                  maxLength: 1024
+              description: What the operator made of the object.
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: gatewaykeys.sluice.dev
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  group: sluice.dev
+  scope: Namespaced
+  names:
+    kind: GatewayKey
+    listKind: GatewayKeyList
+    plural: gatewaykeys
+    singular: gatewaykey
+    shortNames:
+      - gk
+    categories:
+      - sluice
+  versions:
+    - name: v1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - name: Tenant
+          type: string
+          jsonPath: .spec.tenant
+        - name: Expires
+          type: string
+          jsonPath: .spec.expiresAt
+        - name: Accepted
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Reason
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].reason
+        - name: Message
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].message
+          priority: 1
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          description: A caller, which takes the object's name, and how it proves who it is.
+          required:
+            - spec
+          properties:
+            apiVersion:
+              type: string
+              description: The version of the schema that the object follows.
+            kind:
+              type: string
+              description: The kind of the object.
+            metadata:
+              type: object
+            spec:
+              description: What the GatewayKey should be.
+              type: object
+              properties:
+                tenant:
+                  type: string
+                  minLength: 1
+                  maxLength: 253
+                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                  description: The TenantQuota that the key belongs to.
+                sha256:
+                  description: Hex digests of the key, as `sluice key new` prints them. List two during a rotation.
+                  minItems: 1
+                  maxItems: 8
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
+                    maxLength: 64
+                    pattern: ^[0-9a-fA-F]{64}$
+                secretRef:
+                  description: A Secret that holds the key itself.
+                  type: object
+                  properties:
+                    name:
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      description: The name of a Secret in this namespace.
+                    key:
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[-._a-zA-Z0-9]+$
+                      description: The entry in that Secret.
+                    generate:
+                      default: false
+                      description: Have the operator mint the key when the entry is missing. It never overwrites one.
+                      type: boolean
+                  required:
+                    - name
+                    - key
+                aliases:
+                  description: The ModelAliases that it may call, out of the tenant's. Absent allows all of those, and empty none.
+                  maxItems: 1024
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
+                    maxLength: 253
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                feature:
+                  description: "The feature that its calls count toward. Default: the caller's x-sluice-feature."
+                  type: string
+                  minLength: 1
+                  maxLength: 63
+                  pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                expiresAt:
+                  description: "When the key stops working. Default: never."
+                  type: string
+                  maxLength: 40
+                  format: date-time
+              required:
+                - tenant
+              x-kubernetes-validations:
+                - rule: has(self.sha256) != has(self.secretRef)
+                  message: set exactly one of sha256 and secretRef
+            status:
+              type: object
+              properties:
+                observedGeneration:
+                  type: integer
+                  minimum: 0
+                  maximum: 9007199254740991
+                  description: The metadata.generation that this describes.
+                conditions:
+                  description: The state of the object.
+                  maxItems: 8
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                        maxLength: 63
+                        description: "Accepted: this generation compiled and is published. ResolvedRefs: all that it refers to is usable. Ready:
+                          every live proxy serves it."
+                      status:
+                        type: string
+                        enum:
+                          - "True"
+                          - "False"
+                          - Unknown
+                        description: Whether the condition holds.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: The cause, for people.
+                      observedGeneration:
+                        type: integer
+                        minimum: 0
+                        maximum: 9007199254740991
+                        description: The metadata.generation that this describes.
+                      lastTransitionTime:
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                        description: When status last changed.
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - observedGeneration
+                      - lastTransitionTime
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+                problems:
+                  description: What `sluice validate` would report for the object.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      severity:
+                        type: string
+                        enum:
+                          - error
+                          - warning
+                        description: An error puts the object, or a part of it, out of use.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      field:
+                        type: string
+                        maxLength: 1024
+                        description: The field at fault.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: What is wrong.
+                      suggestion:
+                        type: string
+                        maxLength: 1024
+                        description: How to put it right.
+                    required:
+                      - severity
+                      - reason
+                      - field
+                      - message
+                      - suggestion
+                summary:
+                  description: What is in force, in one line.
+                  type: string
+                  maxLength: 1024
+              description: What the operator made of the object.
+{{- end }}
