@@ -1,0 +1,87 @@
+import { durationMs } from '../../crds/schema/duration.ts';
+import type { ModelAliasSpec } from '../../crds/schema/model-alias.ts';
+import { type Alias, modelId, type Tables } from '../snapshot.ts';
+import { isUsable, providerProblem } from './providers.ts';
+import { type Entry, error, fallBack } from './report.ts';
+
+type AliasEntry = Entry<ModelAliasSpec>;
+
+export function compileAliases(entries: readonly AliasEntry[], providers: Tables['providers'], previous: Tables) {
+  const aliases = new Map<string, Alias>();
+  for (const entry of entries) {
+    const alias = chooseVersion(entry, providers, previous.aliases.get(entry.name));
+    if (!alias) continue;
+    aliases.set(entry.name, alias);
+    entry.report.summary = describeSplit(alias);
+  }
+  return { aliases, spellings: assignSpellings(entries, aliases, previous) };
+}
+
+/** The edit, unless it would leave callers with nothing where the version before it still has something. */
+function chooseVersion({ name, spec, report }: AliasEntry, providers: Tables['providers'], before: Alias | undefined) {
+  const existing = (alias: Alias): Alias => ({
+    ...alias,
+    candidates: alias.candidates.filter(({ provider }) => providers.has(provider)),
+  });
+  const canServe = (alias: Alias) => alias.candidates.some(({ provider }) => isUsable(providers.get(provider)));
+
+  spec?.candidates.forEach(({ provider }, index) => {
+    const problem = providerProblem(provider, ['spec', 'candidates', index, 'provider'], providers);
+    if (problem) report.problems.push(problem);
+  });
+  const edited = spec && existing(toAlias(name, spec));
+  if (edited && canServe(edited)) return edited;
+
+  const earlier = before && existing(before);
+  if (earlier && canServe(earlier)) return fallBack(report, earlier);
+  // Nothing can serve. An alias that callers know stays known, so that its chain runs or they are told why not.
+  report.outcome = 'refused';
+  return edited?.candidates.length ? edited : earlier;
+}
+
+const toAlias = (name: string, { names, candidates, fallbackChain, timeouts, params }: ModelAliasSpec): Alias => ({
+  name,
+  names: names ?? [],
+  candidates,
+  chain: fallbackChain,
+  timeouts: {
+    totalMs: durationMs(timeouts.total),
+    attemptMs: durationMs(timeouts.attempt),
+    firstTokenMs: durationMs(timeouts.firstToken),
+    idleMs: durationMs(timeouts.idle),
+  },
+  params: params ?? {},
+});
+
+function describeSplit({ candidates }: Alias): string {
+  const total = candidates.reduce((sum, { weight }) => sum + weight, 0);
+  const share = (weight: number) => (weight === 0 ? 'standby' : `${Number(((100 * weight) / total).toFixed(1))}%`);
+  return candidates.map((candidate) => `${modelId(candidate)} ${share(candidate.weight)}`).join(', ');
+}
+
+/** The older alias keeps a contested spelling. Between equals, as in files, whichever had it does, then the first. */
+function assignSpellings(entries: readonly AliasEntry[], aliases: Tables['aliases'], previous: Tables) {
+  const claims = entries.flatMap(({ name, report }) => {
+    const alias = aliases.get(name);
+    const created = Date.parse(report.resource.metadata.creationTimestamp ?? '') || Number.MAX_SAFE_INTEGER;
+    return (alias ? [name, ...alias.names] : []).map((spelling, index) => ({
+      name,
+      spelling,
+      report,
+      path: index === 0 ? ['metadata', 'name'] : ['spec', 'names', index - 1],
+      created,
+      held: previous.spellings.get(spelling) === name,
+    }));
+  });
+  claims.sort((a, b) => a.created - b.created || Number(b.held) - Number(a.held));
+
+  const spellings = new Map<string, string>();
+  for (const { name, spelling, report, path } of claims) {
+    const holder = spellings.get(spelling) ?? name;
+    spellings.set(spelling, holder);
+    if (holder === name) continue;
+    const message = `"${spelling}" already selects the older ModelAlias "${holder}"`;
+    report.problems.push(error('NameConflict', path, message, 'Remove the name from one of them.'));
+  }
+  return spellings;
+}

@@ -1,0 +1,62 @@
+import { durationMs } from '../../crds/schema/duration.ts';
+import { FallbackChain, type FallbackChainSpec } from '../../crds/schema/fallback-chain.ts';
+import type { ModelAliasSpec } from '../../crds/schema/model-alias.ts';
+import { type Chain, type ChainStep, modelId, type Tables } from '../snapshot.ts';
+import { providerProblem } from './providers.ts';
+import { danglingReference, type Entry, fallBack } from './report.ts';
+
+type StepSpec = NonNullable<FallbackChainSpec['steps']>[number];
+
+const toStep = ({ alias, provider, model, triggers, timeout, params, degraded }: StepSpec): ChainStep => ({
+  target: provider && model ? { provider, model } : { alias: alias ?? '' },
+  triggers,
+  timeoutMs: timeout === undefined ? undefined : durationMs(timeout),
+  params,
+  degraded,
+});
+
+const toChain = ({ steps = [], triggers, allowDegrade, maxAttempts, retry }: FallbackChainSpec): Chain => ({
+  steps: steps.map(toStep),
+  triggers,
+  allowDegrade,
+  maxAttempts,
+  retry: {
+    attempts: retry.attempts,
+    backoffMs: durationMs(retry.backoff),
+    waitForRetryAfterMs: durationMs(retry.waitForRetryAfter),
+  },
+});
+
+/** What an alias with no chain runs under. */
+export const DEFAULT_CHAIN: Chain = toChain(FallbackChain.spec.parse({}));
+
+/** A step with a dangling reference stays in the chain, so that a plan can say why it was passed over. */
+export function compileChains(
+  entries: readonly Entry<FallbackChainSpec>[],
+  { providers, aliases }: Pick<Tables, 'providers' | 'aliases'>,
+  previous: Tables,
+): Tables['chains'] {
+  const chains = new Map<string, Chain>();
+  for (const { name, spec, report } of entries) {
+    const chain = spec ? toChain(spec) : fallBack(report, previous.chains.get(name));
+    if (!chain) continue;
+    chains.set(name, chain);
+    report.summary = chain.steps.map(({ target }) => ('alias' in target ? target.alias : modelId(target))).join(' > ');
+    spec?.steps?.forEach(({ alias, provider }, index) => {
+      const path = ['spec', 'steps', index];
+      const problem = provider && providerProblem(provider, [...path, 'provider'], providers);
+      if (problem) report.problems.push(problem);
+      if (alias && !aliases.has(alias)) {
+        report.problems.push(danglingReference('ModelAlias', alias, [...path, 'alias'], aliases));
+      }
+    });
+  }
+  return chains;
+}
+
+export function checkChainReferences(aliases: readonly Entry<ModelAliasSpec>[], chains: Tables['chains']): void {
+  for (const { spec, report } of aliases) {
+    if (spec?.fallbackChain === undefined || chains.has(spec.fallbackChain)) continue;
+    report.problems.push(danglingReference('FallbackChain', spec.fallbackChain, ['spec', 'fallbackChain'], chains));
+  }
+}

@@ -1,0 +1,11 @@
+const NANO_PER_USD = 1_000_000_000;
+
+/** Exact for an amount with up to nine decimal places and up to a million dollars. */
+export const nanoUsd = (usd: number): number => Math.round(usd * NANO_PER_USD);
+
+/** A plain decimal with no exponent and no trailing zeros. */
+export function formatUsd(nano: bigint): string {
+  const digits = nano.toString().padStart(10, '0');
+  const fraction = digits.slice(-9).replace(/0+$/, '');
+  return fraction ? `${digits.slice(0, -9)}.${fraction}` : digits.slice(0, -9);
+}

@@ -1,0 +1,53 @@
+import { allows } from '../access.ts';
+import { isUsable } from '../compile/providers.ts';
+import type { CallFacts, Objection, Step } from './types.ts';
+
+type Filter = (step: Step, call: CallFacts) => Objection | undefined;
+
+const residency: Filter = ({ provider }, { tenant }) => {
+  if (!allows(tenant.providers, provider.name)) {
+    return { reason: 'residency', detail: "it is not among the tenant's residency providers" };
+  }
+  if (allows(tenant.regions, provider.region)) return undefined;
+  const where = provider.region ? `is in ${provider.region}` : 'has no region';
+  return { reason: 'residency', detail: `it ${where}, and residency allows [${tenant.regions?.join(', ')}]` };
+};
+
+const dataClass: Filter = ({ provider }, { dataClasses }) => {
+  const unapproved = dataClasses.find((name) => !provider.dataClasses.includes(name));
+  return unapproved === undefined
+    ? undefined
+    : { reason: 'dataClass', detail: `it is not approved for data class ${unapproved}` };
+};
+
+const capability: Filter = ({ facts }, { needs }) => {
+  const lacking = needs.find((need) => facts?.supports?.[need] === false);
+  return lacking && { reason: 'capability', detail: `it does not support ${lacking}` };
+};
+
+const expressible: Filter = ({ dialect }, call) => {
+  const found = call.inexpressibleIn(dialect);
+  return found && { reason: 'inexpressible', field: found.field, detail: `${found.field} ${found.why}` };
+};
+
+const contextWindow: Filter = ({ facts, params }, { inputTokens }) => {
+  const limit = Math.min(facts?.contextWindow ?? Infinity, params.maxInputTokens ?? Infinity);
+  if (inputTokens <= limit) return undefined;
+  return { reason: 'contextWindow', detail: `the prompt is about ${inputTokens} tokens, and its limit is ${limit}` };
+};
+
+const inService: Filter = ({ provider }) => {
+  if (provider.suspended) return { reason: 'suspended', detail: 'its provider is suspended' };
+  return isUsable(provider) ? undefined : { reason: 'noCredential', detail: 'its provider has no usable key' };
+};
+
+const FILTERS = [residency, dataClass, capability, expressible, contextWindow, inService];
+
+/** The first reason that a step may not serve a call. Every step of every plan passes through here. */
+export function objectionTo(step: Step, call: CallFacts): Objection | undefined {
+  for (const filter of FILTERS) {
+    const objection = filter(step, call);
+    if (objection) return objection;
+  }
+  return undefined;
+}

@@ -1,0 +1,75 @@
+import { DEFAULT_CHAIN } from '../compile/chains.ts';
+import { PROVIDER_TYPES } from '../provider-types.ts';
+import { type Alias, type ChainStep, type ModelRef, modelId, type Snapshot } from '../snapshot.ts';
+import { objectionTo } from './filters.ts';
+import { drawByWeight } from './order.ts';
+import { narrowParams } from './params.ts';
+import type { CallFacts, Dropped, Objection, Plan, Signals, Step } from './types.ts';
+
+/** The terms on which a model joins a plan. */
+type Terms = Omit<Step, 'provider' | 'model' | 'facts' | 'dialect'>;
+
+/** Decides which models may serve a call and in what order, with a reason for each one kept or dropped. */
+export function plan(snapshot: Snapshot, call: CallFacts, signals: Signals): Plan {
+  const { alias } = call;
+  const chain = (alias.chain !== undefined && snapshot.chains.get(alias.chain)) || DEFAULT_CHAIN;
+  const steps: Step[] = [];
+  const dropped: Dropped[] = [];
+  const drop = ({ provider, model }: ModelRef, objection: Objection) => dropped.push({ provider, model, ...objection });
+
+  function consider(ref: ModelRef, terms: Terms): void {
+    const provider = snapshot.providers.get(ref.provider);
+    if (!provider) {
+      drop(ref, { reason: 'notFound', detail: 'its provider does not exist' });
+      return;
+    }
+    const { dialect } = PROVIDER_TYPES[provider.type];
+    const step = { provider, model: ref.model, facts: snapshot.models.get(modelId(ref)), dialect, ...terms };
+    const objection = objectionTo(step, call);
+    if (objection) drop(ref, objection);
+    else steps.push(step);
+  }
+
+  function considerAlias({ candidates, params }: Alias, terms: Terms): void {
+    for (const candidate of drawByWeight(candidates, signals.random)) {
+      const planned = steps.some(
+        (step) => !step.onlyOnTrigger && step.provider.name === candidate.provider && step.model === candidate.model,
+      );
+      if (planned) drop(candidate, { reason: 'duplicate', detail: 'it is in the plan already' });
+      else consider(candidate, { ...terms, params: narrowParams(params, terms.params) });
+    }
+  }
+
+  const own: Terms = {
+    reason: 'weighted',
+    triggers: chain.triggers,
+    onlyOnTrigger: false,
+    degraded: false,
+    timeoutMs: alias.timeouts.attemptMs,
+    params: alias.params,
+  };
+  for (const candidate of drawByWeight(alias.candidates, signals.random)) {
+    consider(candidate, candidate.weight > 0 ? own : { ...own, reason: 'standby' });
+  }
+
+  for (const step of chain.steps) {
+    const { target } = step;
+    const other = 'alias' in target ? snapshot.aliases.get(target.alias) : undefined;
+    if (step.degraded && !chain.allowDegrade) {
+      dropped.push({ ...target, reason: 'degradeNotAllowed', detail: 'the chain does not allow degraded steps' });
+    } else if (!('alias' in target)) consider(target, chainTerms(step, own));
+    else if (other) considerAlias(other, chainTerms(step, own));
+    else dropped.push({ ...target, reason: 'notFound', detail: 'it does not exist' });
+  }
+
+  return { steps, dropped, maxAttempts: chain.maxAttempts ?? steps.length + 1, retry: chain.retry };
+}
+
+const chainTerms = ({ triggers, degraded, timeoutMs, params }: ChainStep, own: Terms): Terms => ({
+  reason: 'chain',
+  triggers: triggers ?? own.triggers,
+  onlyOnTrigger: triggers !== undefined,
+  degraded,
+  timeoutMs: timeoutMs ?? own.timeoutMs,
+  params: narrowParams(own.params, params),
+});

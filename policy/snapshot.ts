@@ -1,0 +1,146 @@
+import type { Trigger } from '../crds/schema/fallback-chain.ts';
+import type { SecretRef } from '../crds/schema/fields.ts';
+import type { ModelFacts, ProviderType } from '../crds/schema/model-provider.ts';
+import type { Params } from '../crds/schema/params.ts';
+
+/**
+ * Compiled policy: immutable, free of secrets, and a stored format. Every table is keyed by object name
+ * unless it says otherwise, and every row is plain JSON. Times are epoch milliseconds.
+ */
+export interface Snapshot extends Tables {
+  /** A digest of the tables, so equal policy has an equal revision. */
+  readonly revision: string;
+}
+
+export interface Tables {
+  readonly providers: ReadonlyMap<string, Provider>;
+  /** Keyed by `modelId`. */
+  readonly models: ReadonlyMap<string, ModelFacts>;
+  readonly aliases: ReadonlyMap<string, Alias>;
+  /** From each spelling that a caller may put in `model` to the alias's name. */
+  readonly spellings: ReadonlyMap<string, string>;
+  readonly chains: ReadonlyMap<string, Chain>;
+  readonly tenants: ReadonlyMap<string, Tenant>;
+  /** Keyed by the hex SHA-256 of the key. */
+  readonly keys: ReadonlyMap<string, Key>;
+  readonly priceBooks: ReadonlyMap<string, PriceBook>;
+  /** Keyed by the priced model's name. The first entry that applies wins. */
+  readonly prices: ReadonlyMap<string, readonly Price[]>;
+}
+
+/** Provider keys by credential id. They travel beside a snapshot, never in it. */
+export type Credentials = ReadonlyMap<string, string>;
+
+/** All that a proxy needs in order to serve. */
+export interface Policy {
+  readonly snapshot: Snapshot;
+  readonly credentials: Credentials;
+}
+
+export interface Provider {
+  readonly name: string;
+  readonly type: ProviderType;
+  /** Without a trailing slash. */
+  readonly baseURL: string;
+  readonly region?: string;
+  readonly dataClasses: readonly string[];
+  readonly suspended: boolean;
+  /** Absent when the endpoint takes no key. Empty when it does and none could be read. */
+  readonly credentials?: readonly CredentialRef[];
+}
+
+export interface CredentialRef {
+  /** Changes with the key and with the endpoint, so a key is only ever paired with the URL it was meant for. */
+  readonly id: string;
+  readonly secretRef: SecretRef;
+  readonly standby: boolean;
+}
+
+export interface ModelRef {
+  readonly provider: string;
+  readonly model: string;
+}
+
+export interface Candidate extends ModelRef {
+  readonly weight: number;
+}
+
+export interface Alias {
+  readonly name: string;
+  readonly names: readonly string[];
+  readonly candidates: readonly Candidate[];
+  readonly chain?: string;
+  readonly timeouts: Timeouts;
+  readonly params: Params;
+}
+
+export interface Timeouts {
+  readonly totalMs: number;
+  readonly attemptMs: number;
+  readonly firstTokenMs: number;
+  readonly idleMs: number;
+}
+
+export interface Chain {
+  readonly steps: readonly ChainStep[];
+  readonly triggers: readonly Trigger[];
+  readonly allowDegrade: boolean;
+  readonly maxAttempts?: number;
+  readonly retry: RetryPolicy;
+}
+
+export interface ChainStep {
+  readonly target: ModelRef | { readonly alias: string };
+  readonly triggers?: readonly Trigger[];
+  readonly timeoutMs?: number;
+  readonly params?: Params;
+  readonly degraded: boolean;
+}
+
+export interface RetryPolicy {
+  readonly attempts: number;
+  readonly backoffMs: number;
+  readonly waitForRetryAfterMs: number;
+}
+
+export interface Tenant {
+  readonly name: string;
+  readonly suspended: boolean;
+  readonly aliases?: readonly string[];
+  readonly regions?: readonly string[];
+  readonly providers?: readonly string[];
+  readonly dataClasses: readonly string[];
+}
+
+export interface Key {
+  readonly name: string;
+  readonly tenant: string;
+  readonly aliases?: readonly string[];
+  readonly feature?: string;
+  readonly expiresAt?: number;
+}
+
+export interface PriceBook {
+  readonly effectiveFrom: number;
+}
+
+export interface Price {
+  readonly book: string;
+  readonly effectiveFrom: number;
+  readonly provider?: string;
+  readonly rates: Rates;
+  /** Highest threshold first. */
+  readonly tiers: readonly { readonly aboveInputTokens: number; readonly rates: Rates }[];
+}
+
+/** Whole nano-dollars for a million tokens. */
+export interface Rates {
+  readonly input: number;
+  readonly output: number;
+  readonly cacheRead: number;
+  readonly cacheWrite: number;
+  readonly cacheWrite1h: number;
+}
+
+/** Unambiguous, because a provider's name has no slash. */
+export const modelId = ({ provider, model }: ModelRef): string => `${provider}/${model}`;
