@@ -1,0 +1,112 @@
+import type { Step } from '../../policy/plan/types.ts';
+import { costOf, findPrice } from '../../policy/pricing.ts';
+import type { Policy, Price } from '../../policy/snapshot.ts';
+import { NO_USAGE, type Usage } from '../../policy/usage.ts';
+import type { FinishReason } from '../dialects/answer.ts';
+import { Failure } from '../providers/failure.ts';
+import { Progress } from './progress.ts';
+import { after } from './timer.ts';
+
+export type TimeLimit = 'attempt' | 'fair_share' | 'first_token' | 'idle';
+
+/** What an attempt needs to know of its call. */
+interface Owner {
+  readonly policy: Policy;
+  readonly receivedAt: number;
+  readonly elapsedMs: number;
+  readonly timeLeftMs: number;
+  readonly request: { readonly inputTokens: number } | undefined;
+}
+
+/** One provider call: its time limits while it runs, and its outcome and bill once it has ended. */
+export class Attempt {
+  readonly step: Step;
+  readonly credentialId: string | undefined;
+  readonly price: Price | undefined;
+  readonly progress = new Progress();
+
+  status: number | undefined;
+  providerRequestId: string | undefined;
+  /** From the start of the call. Set once output has gone to the caller, after which there is no fallback. */
+  committedAtMs: number | undefined;
+
+  finish: FinishReason | undefined;
+  failure: Failure | undefined;
+  /** Set when the attempt ends. */
+  latencyMs: number | undefined;
+  usage: Usage = NO_USAGE;
+  usageEstimated = false;
+  /** Nano-dollars. Unknown when tokens were used and the model has no price. */
+  cost: bigint | undefined = 0n;
+
+  readonly #call: Owner;
+  readonly #startedAtMs: number;
+  readonly #controller = new AbortController();
+  readonly #timers = new Map<TimeLimit, NodeJS.Timeout>();
+
+  constructor(call: Owner, step: Step, credentialId: string | undefined) {
+    this.#call = call;
+    this.#startedAtMs = call.elapsedMs;
+    this.step = step;
+    this.credentialId = credentialId;
+    this.price = findPrice(call.policy.snapshot, { provider: step.provider.name, model: step.model }, call.receivedAt);
+  }
+
+  get signal(): AbortSignal {
+    return this.#controller.signal;
+  }
+
+  /** Abandons the attempt after this long. A limit past the call's deadline is left to the deadline. */
+  limit(name: TimeLimit, delayMs: number): void {
+    this.lift(name);
+    if (this.latencyMs !== undefined || delayMs >= this.#call.timeLeftMs) return;
+    this.#timers.set(
+      name,
+      after(delayMs, () => this.abandon(new Failure('timeout', `${name}_timeout`))),
+    );
+  }
+
+  lift(name: TimeLimit): void {
+    clearTimeout(this.#timers.get(name));
+  }
+
+  commit(): void {
+    this.committedAtMs = this.#call.elapsedMs;
+    this.lift('fair_share');
+    this.lift('first_token');
+  }
+
+  succeed(finish: FinishReason): void {
+    if (this.#end(true)) this.finish = finish;
+  }
+
+  /** The provider failed. That is free unless it had begun to work. Returns the failure that came first. */
+  fail(failure: Failure): Failure {
+    this.#stop(failure, this.progress.started);
+    return this.failure ?? failure;
+  }
+
+  /** We gave up, and the provider may bill for the input all the same. */
+  abandon(failure: Failure): void {
+    this.#stop(failure, true);
+  }
+
+  #stop(failure: Failure, billed: boolean): void {
+    if (!this.#end(billed)) return;
+    this.failure = failure;
+    this.#controller.abort(failure);
+  }
+
+  /** Only the first ending counts. */
+  #end(billed: boolean): boolean {
+    if (this.latencyMs !== undefined) return false;
+    this.latencyMs = this.#call.elapsedMs - this.#startedAtMs;
+    for (const timer of this.#timers.values()) clearTimeout(timer);
+    if (billed) {
+      this.usage = this.progress.usage(this.#call.request?.inputTokens ?? 0);
+      this.usageEstimated = this.progress.estimated;
+      this.cost = this.price && costOf(this.usage, this.price);
+    }
+    return true;
+  }
+}

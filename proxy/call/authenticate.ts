@@ -1,0 +1,33 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import type { Caller } from '../../policy/access.ts';
+import { keyDigest } from '../../policy/gateway-key.ts';
+import { GatewayError } from '../errors/gateway-error.ts';
+import type { Call } from './call.ts';
+
+/** Clients that want a key of their own kind often send a placeholder beside the real one, so each is tried. */
+const presentedKeys = (headers: IncomingHttpHeaders): string[] =>
+  [/^bearer +(.+)$/i.exec(headers.authorization ?? '')?.[1], headers['x-api-key'], headers['api-key']].filter(
+    (key): key is string => typeof key === 'string' && key !== '',
+  );
+
+export function authenticate(call: Call): Caller {
+  const { keys, tenants } = call.policy.snapshot;
+  const presented = presentedKeys(call.channel.headers);
+  if (presented.length === 0) {
+    throw new GatewayError(
+      'UNAUTHENTICATED',
+      'No key was sent. Put it in Authorization: Bearer, x-api-key or api-key.',
+    );
+  }
+  const key = presented.map((text) => keys.get(keyDigest(text))).find(Boolean);
+  if (!key) throw new GatewayError('UNAUTHENTICATED', 'The key is not valid.');
+  call.key = key;
+
+  if (key.expiresAt !== undefined && key.expiresAt <= call.receivedAt) {
+    throw new GatewayError('UNAUTHENTICATED', `The key expired at ${new Date(key.expiresAt).toISOString()}.`);
+  }
+  const tenant = tenants.get(key.tenant);
+  if (!tenant) throw new GatewayError('FORBIDDEN', `Tenant "${key.tenant}" has no valid TenantQuota.`);
+  if (tenant.suspended) throw new GatewayError('FORBIDDEN', `Tenant "${key.tenant}" is suspended.`);
+  return { key, tenant };
+}

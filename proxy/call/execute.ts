@@ -1,0 +1,55 @@
+import type { Step } from '../../policy/plan/types.ts';
+import { Walk } from '../../policy/plan/walk.ts';
+import { Failure } from '../providers/failure.ts';
+import { Attempt } from './attempt.ts';
+import type { Call } from './call.ts';
+import { type Answer, exchange } from './exchange.ts';
+import { exhaustedError, noRouteError } from './final-error.ts';
+import type { Gateway } from './gateway.ts';
+import { identityHeaders } from './provenance.ts';
+import type { Route } from './route.ts';
+import { pause } from './timer.ts';
+
+/** Walks the plan until an attempt has a whole answer or a stream's first content. All fallback happens here. */
+export async function execute(gateway: Gateway, call: Call, route: Route): Promise<Answer> {
+  const walk = new Walk(route.plan);
+  const rejectedKeys = new Set<string>();
+  const hasUntriedKey = ({ provider }: Step) => provider.credentials?.some(({ id }) => !rejectedKeys.has(id)) ?? false;
+
+  let move = walk.start();
+  if (!move) throw noRouteError(route);
+  if (route.request.stream) call.channel.expectStream(identityHeaders(call));
+
+  while (move) {
+    const { step, waitMs } = move;
+    if (waitMs > 0) await pause(waitMs, call.signal);
+    if (call.interruption) break;
+
+    const credential = gateway.credentials.choose(step.provider, rejectedKeys, Date.now());
+    const attempt = new Attempt(call, step, credential?.id);
+    call.attempts.push(attempt);
+    limitTime(attempt, call, route, walk.hasFallbackFor('timeout'));
+
+    const outcome = await exchange(gateway, call, route, attempt, walk.hasFallbackFor('invalidOutput'));
+    if (!(outcome instanceof Failure)) return outcome;
+
+    if (credential && (outcome.class === 'providerAuth' || outcome.class === 'providerQuota')) {
+      rejectedKeys.add(credential.id);
+      gateway.credentials.rest(credential.id, Date.now());
+    }
+    move = walk.after(step, outcome, {
+      timeLeftMs: call.timeLeftMs,
+      hasSpareCredential: hasUntriedKey(step),
+      random: Math.random,
+    });
+  }
+  throw exhaustedError(call);
+}
+
+/** The limits that exist to leave time for a fallback apply only while there is one. */
+function limitTime(attempt: Attempt, call: Call, { alias, request }: Route, hasFallback: boolean): void {
+  attempt.limit('attempt', attempt.step.timeoutMs);
+  if (!hasFallback) return;
+  attempt.limit('fair_share', call.timeLeftMs / 2);
+  if (request.stream) attempt.limit('first_token', alias.timeouts.firstTokenMs);
+}

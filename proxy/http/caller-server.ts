@@ -1,0 +1,93 @@
+import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from 'fastify';
+import type { Policy } from '../../policy/snapshot.ts';
+import { EMPTY_TABLES } from '../../policy/snapshot-format.ts';
+import { Call, type Endpoint } from '../call/call.ts';
+import { refuse } from '../call/deliver.ts';
+import type { Gateway } from '../call/gateway.ts';
+import { record, serveCall } from '../call/life.ts';
+import { listModels } from '../call/list-models.ts';
+import { chatCaller } from '../dialects/chat/index.ts';
+import { clip, GatewayError } from '../errors/gateway-error.ts';
+import type { CallsInFlight } from './calls-in-flight.ts';
+import { type ChannelOptions, HttpChannel } from './http-channel.ts';
+
+const MODEL_ENDPOINTS: readonly Endpoint[] = [{ path: '/v1/chat/completions', dialect: chatCaller }];
+const MODEL_LIST: Endpoint = { path: '/v1/models', dialect: chatCaller };
+const UNKNOWN: Endpoint = { path: 'unknown', dialect: chatCaller };
+
+const NO_POLICY: Policy = { snapshot: { ...EMPTY_TABLES, revision: 'none' }, credentials: new Map() };
+
+/** Longer than load balancers keep an idle connection, so that they are the ones to close it. */
+const KEEP_ALIVE_MS = 650_000;
+const UPLOAD_TIMEOUT_MS = 300_000;
+
+export interface CallerServerParts {
+  readonly gateway: Gateway;
+  readonly calls: CallsInFlight;
+  readonly channelOptions: ChannelOptions;
+  /** Nothing until a policy has been loaded. */
+  readonly policy: () => Policy | undefined;
+  readonly draining: () => boolean;
+}
+
+/** The port that applications call. Fastify routes; each call then reads and answers for itself. */
+export function createCallerServer({
+  gateway,
+  calls,
+  channelOptions,
+  policy,
+  draining,
+}: CallerServerParts): FastifyInstance {
+  function begin(endpoint: Endpoint, reply: FastifyReply): Call {
+    reply.hijack();
+    return new Call(endpoint, new HttpChannel(reply.raw, endpoint.dialect, channelOptions), policy() ?? NO_POLICY);
+  }
+
+  function turnAway(call: Call, error: GatewayError): void {
+    refuse(gateway, call, error);
+    record(gateway, call);
+  }
+
+  const handle =
+    (endpoint: Endpoint, serve: (call: Call, request: FastifyRequest) => Promise<void> | void) =>
+    (request: FastifyRequest, reply: FastifyReply) => {
+      const call = begin(endpoint, reply);
+      if (call.policy !== NO_POLICY && !draining()) return serve(call, request);
+      reply.raw.setHeader('connection', 'close');
+      const message = draining() ? 'The gateway is shutting down.' : 'The gateway has not loaded a policy yet.';
+      turnAway(call, new GatewayError('OVERLOADED', message, { retryAfterMs: 1000 }));
+    };
+
+  const malformed = (_cause: unknown, _request: FastifyRequest, reply: FastifyReply) =>
+    turnAway(
+      begin(UNKNOWN, reply),
+      new GatewayError('INVALID_REQUEST', 'The URL or the content-type header is malformed.'),
+    );
+
+  const server = fastify({
+    keepAliveTimeout: KEEP_ALIVE_MS,
+    requestTimeout: UPLOAD_TIMEOUT_MS,
+    return503OnClosing: false,
+    frameworkErrors: malformed,
+  });
+  // The body stays unread until its sender has been authenticated.
+  server.removeAllContentTypeParsers();
+  server.addContentTypeParser('*', (_request, _payload, done) => done(null));
+  server.setErrorHandler(malformed);
+  server.setNotFoundHandler((request, reply) => {
+    const served = [...MODEL_ENDPOINTS.map(({ path }) => `POST ${path}`), `GET ${MODEL_LIST.path}`];
+    const message = `There is no ${request.method} ${clip(request.url.split('?', 1)[0] ?? '')}. This port serves ${served.join(', ')}.`;
+    turnAway(begin(UNKNOWN, reply), new GatewayError('NOT_FOUND', message));
+  });
+
+  for (const endpoint of MODEL_ENDPOINTS) {
+    server.post(
+      endpoint.path,
+      handle(endpoint, (call) => calls.track(call, serveCall(gateway, call))),
+    );
+  }
+  const models = handle(MODEL_LIST, (call, { params }) => listModels(gateway, call, (params as { '*'?: string })['*']));
+  server.get(MODEL_LIST.path, models);
+  server.get(`${MODEL_LIST.path}/*`, models);
+  return server;
+}

@@ -1,0 +1,27 @@
+import type { Call } from '../call/call.ts';
+import { GatewayError } from '../errors/gateway-error.ts';
+import { Failure } from '../providers/failure.ts';
+
+/** The calls under way, so that a shutdown can wait for them. */
+export class CallsInFlight {
+  readonly #calls = new Map<Call, Promise<void>>();
+
+  get size(): number {
+    return this.#calls.size;
+  }
+
+  async track(call: Call, life: Promise<void>): Promise<void> {
+    this.#calls.set(call, life);
+    await life.finally(() => this.#calls.delete(call));
+  }
+
+  /** Waits for calls to end, and ends with an error those that outlast the grace. */
+  async drain(graceMs: number): Promise<void> {
+    const timer = setTimeout(() => {
+      const error = new GatewayError('OVERLOADED', 'The gateway is shutting down.');
+      for (const call of this.#calls.keys()) call.interrupt({ failure: new Failure('cancelled', 'shutdown'), error });
+    }, graceMs);
+    while (this.#calls.size > 0) await Promise.allSettled(this.#calls.values());
+    clearTimeout(timer);
+  }
+}

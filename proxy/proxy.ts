@@ -1,0 +1,72 @@
+import type { Logger } from 'pino';
+import type { PolicySource } from './config/source.ts';
+import { createAdminServer } from './http/admin-server.ts';
+import { createCallerServer } from './http/caller-server.ts';
+import { CallsInFlight } from './http/calls-in-flight.ts';
+import type { BodyLimits } from './http/read-body.ts';
+import { ProviderClient } from './providers/client.ts';
+import { CredentialPool } from './providers/credential-pool.ts';
+import { openAuditLog } from './telemetry/audit-log.ts';
+import { createMetrics } from './telemetry/metrics.ts';
+
+export interface ProxyOptions extends BodyLimits {
+  readonly source: PolicySource;
+  readonly log: Logger;
+  readonly host: string;
+  readonly port: number;
+  readonly adminPort: number;
+  /** Default: standard output. */
+  readonly auditLog?: string | undefined;
+  readonly heartbeatMs?: number;
+  readonly shutdownGraceMs?: number;
+}
+
+export interface RunningProxy {
+  readonly url: string;
+  readonly adminUrl: string;
+  /** Fails readiness, lets calls finish, writes their records and closes the policy source. */
+  close(): Promise<void>;
+}
+
+export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
+  const { source, log, host, maxBodyBytes, maxBodyDepth, heartbeatMs = 15_000, shutdownGraceMs = 25_000 } = options;
+  let draining = false;
+
+  const calls = new CallsInFlight();
+  const metrics = createMetrics({ revision: () => source.current?.snapshot.revision, callsInFlight: () => calls.size });
+  const audit = openAuditLog(options.auditLog, log, metrics.auditDropped);
+  const client = new ProviderClient();
+  const callers = createCallerServer({
+    gateway: { client, credentials: new CredentialPool(), audit, metrics, log },
+    calls,
+    channelOptions: { maxBodyBytes, maxBodyDepth, heartbeatMs },
+    policy: () => source.current,
+    draining: () => draining,
+  });
+  const admin = createAdminServer(metrics, () => {
+    if (draining) return 'shutting down';
+    return source.current ? undefined : 'no policy has been loaded';
+  });
+
+  async function close(): Promise<void> {
+    draining = true;
+    source.close();
+    const stopped = callers.close();
+    // A call that is still being uploaded ends only when its connection does.
+    const cutOff = setTimeout(() => callers.server.closeAllConnections(), shutdownGraceMs + 1000);
+    await calls.drain(shutdownGraceMs);
+    const sweep = setInterval(() => callers.server.closeIdleConnections(), 20);
+    await stopped;
+    clearInterval(sweep);
+    clearTimeout(cutOff);
+    await Promise.all([audit.close(), client.close(), admin.close()]);
+  }
+
+  try {
+    const url = await callers.listen({ host, port: options.port });
+    return { url, adminUrl: await admin.listen({ host, port: options.adminPort }), close };
+  } catch (cause) {
+    await close();
+    throw cause;
+  }
+}

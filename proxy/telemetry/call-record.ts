@@ -1,0 +1,88 @@
+import { formatUsd } from '../../policy/money.ts';
+import type { Dropped } from '../../policy/plan/types.ts';
+import { addUsage, NO_USAGE, type Usage } from '../../policy/usage.ts';
+import type { Attempt } from '../call/attempt.ts';
+import type { Call } from '../call/call.ts';
+import { fallbackOf, totalCost } from '../call/provenance.ts';
+
+/** The audit record is a stored format. Fields may be added to a version, but none is removed or changes meaning. */
+const RECORD_VERSION = 1;
+
+/** By convention, the status of a call whose caller left before one was sent. */
+const CALLER_GONE = 499;
+
+export type CallRecord = ReturnType<typeof recordOf>;
+
+const usd = (nano: bigint | undefined) => (nano === undefined ? null : formatUsd(nano));
+const milliseconds = (elapsed: number | undefined) => (elapsed === undefined ? null : Math.round(elapsed * 10) / 10);
+
+const usageRecord = ({ input, output, cacheRead, cacheWrite, cacheWrite1h, reasoning }: Usage) => ({
+  input,
+  output,
+  cache_read: cacheRead,
+  cache_write: cacheWrite + cacheWrite1h,
+  reasoning,
+});
+
+const attemptRecord = (attempt: Attempt) => ({
+  provider: attempt.step.provider.name,
+  model: attempt.step.model,
+  credential: attempt.credentialId ?? null,
+  status: attempt.status ?? null,
+  class: attempt.failure?.class ?? ('ok' as const),
+  provider_error_code: attempt.failure?.code ?? null,
+  provider_request_id: attempt.providerRequestId ?? null,
+  latency_ms: milliseconds(attempt.latencyMs),
+  usage: usageRecord(attempt.usage),
+  usage_estimated: attempt.usageEstimated,
+  cost_usd: usd(attempt.cost),
+});
+
+/** The detail of an objection to a field names it, and a caller chooses the names of its fields. */
+const droppedRecord = ({ field: _, detail, ...dropped }: Dropped) =>
+  dropped.reason === 'inexpressible' ? dropped : { ...dropped, detail };
+
+/** All that happened in a call that has ended, with none of its content. */
+export function recordOf(call: Call) {
+  const { key, terms, plan, attempts } = call;
+  const last = attempts.at(-1);
+  const fallback = fallbackOf(call);
+  return {
+    version: RECORD_VERSION,
+    type: 'call' as const,
+    request_id: call.id,
+    ts: new Date(call.receivedAt).toISOString(),
+    tenant: key?.tenant ?? null,
+    caller: key?.name ?? null,
+    feature: terms?.feature ?? key?.feature ?? null,
+    user: terms?.user ?? null,
+    alias: terms?.alias.name ?? (call.request && call.policy.snapshot.spellings.get(call.request.model)) ?? null,
+    endpoint: call.endpoint.path,
+    stream: call.request?.stream ?? false,
+    route_reason: last?.step.reason ?? null,
+    provider: last?.step.provider.name ?? null,
+    model: last?.step.model ?? null,
+    region: last?.step.provider.region ?? null,
+    data_classes: terms?.dataClasses ?? [],
+    allowed_routes:
+      plan?.steps.map(({ provider, model, reason }) => ({ provider: provider.name, model, reason })) ?? [],
+    dropped_routes: plan?.dropped.map(droppedRecord) ?? [],
+    fallback_step: last ? fallback.step : null,
+    fallback_reason: fallback.reason ?? null,
+    degraded: last?.step.degraded ?? false,
+    finish_reason: last?.finish ?? null,
+    partial: last?.committedAtMs !== undefined && last.finish === undefined,
+    credential: last?.credentialId ?? null,
+    status: call.channel.status ?? CALLER_GONE,
+    error_code: call.error?.code ?? null,
+    cancelled: call.interruption?.failure.class === 'cancelled',
+    usage: usageRecord(attempts.reduce((sum, { usage }) => addUsage(sum, usage), NO_USAGE)),
+    usage_estimated: attempts.some(({ usageEstimated }) => usageEstimated),
+    cost_usd: usd(totalCost(call)),
+    price_book: last?.price?.book ?? null,
+    revision: call.policy.snapshot.revision,
+    ttft_ms: milliseconds(last?.committedAtMs),
+    latency_ms: milliseconds(call.elapsedMs),
+    attempts: attempts.map(attemptRecord),
+  };
+}

@@ -1,0 +1,103 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import type { CallRecord } from './call-record.ts';
+import { seriesLimit } from './series-limit.ts';
+
+const MAX_SERIES = 10_000;
+const SECONDS_BUCKETS = [0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 40, 80, 160, 320, 640];
+const TOKEN_TYPES = ['input', 'output', 'cache_read', 'cache_write'] as const;
+
+export interface Gauges {
+  readonly revision: () => string | undefined;
+  readonly callsInFlight: () => number;
+}
+
+export type Metrics = ReturnType<typeof createMetrics>;
+
+/** Metric names and labels are public. No label holds a caller's own text. */
+export function createMetrics(gauges: Gauges) {
+  const registry = new Registry();
+  const registers = [registry];
+  collectDefaultMetrics({ register: registry });
+
+  function counter<Label extends string>(name: string, help: string, labelNames: Label[]) {
+    const metric = new Counter({ name, help, labelNames, registers });
+    const bounded = seriesLimit(MAX_SERIES);
+    return (labels: Record<Label, string>, amount = 1) => metric.inc(bounded(labels), amount);
+  }
+
+  function latency<Label extends string>(name: string, help: string, labelNames: Label[]) {
+    const metric = new Histogram({ name, help, labelNames, buckets: SECONDS_BUCKETS, registers });
+    const bounded = seriesLimit(MAX_SERIES / 4);
+    return (labels: Record<Label, string>, milliseconds: number) =>
+      metric.observe(bounded(labels), milliseconds / 1000);
+  }
+
+  const requests = counter('sluice_requests_total', 'Calls that have ended.', [
+    'endpoint',
+    'tenant',
+    'alias',
+    'status',
+    'code',
+  ]);
+  const attempts = counter('sluice_attempts_total', 'Provider calls, by outcome.', [
+    'alias',
+    'provider',
+    'model',
+    'class',
+  ]);
+  const fallbacks = counter('sluice_fallbacks_total', 'Calls that moved on from their first model.', [
+    'alias',
+    'reason',
+  ]);
+  const tokens = counter('sluice_tokens_total', 'Tokens used.', ['tenant', 'alias', 'provider', 'model', 'type']);
+  const cost = counter('sluice_cost_usd_total', 'What priced attempts cost.', ['tenant', 'alias', 'provider', 'model']);
+  const auditDrops = counter('sluice_audit_dropped_total', 'Audit records lost to a full queue.', []);
+  const duration = latency('sluice_request_duration_seconds', 'The length of calls that reached a provider.', [
+    'alias',
+  ]);
+  const firstToken = latency('sluice_time_to_first_token_seconds', "The wait for a stream's first content.", [
+    'alias',
+    'provider',
+    'model',
+  ]);
+
+  new Gauge({
+    name: 'sluice_requests_in_flight',
+    help: 'Calls under way.',
+    registers,
+    collect() {
+      this.set(gauges.callsInFlight());
+    },
+  });
+  new Gauge({
+    name: 'sluice_policy_info',
+    help: 'The revision of the policy in force.',
+    labelNames: ['revision'],
+    registers,
+    collect() {
+      this.reset();
+      const revision = gauges.revision();
+      if (revision) this.set({ revision }, 1);
+    },
+  });
+
+  function observe(record: CallRecord): void {
+    const tenant = record.tenant ?? '';
+    const alias = record.alias ?? '';
+    const code = record.error_code ?? (record.cancelled ? 'CANCELLED' : 'OK');
+    requests({ endpoint: record.endpoint, tenant, alias, status: String(record.status), code });
+    if (record.provider === null || record.model === null) return;
+
+    duration({ alias }, record.latency_ms ?? 0);
+    if (record.ttft_ms !== null) firstToken({ alias, provider: record.provider, model: record.model }, record.ttft_ms);
+    if (record.fallback_reason) fallbacks({ alias, reason: record.fallback_reason });
+    for (const { provider, model, usage, cost_usd, class: outcome } of record.attempts) {
+      attempts({ alias, provider, model, class: outcome });
+      for (const type of TOKEN_TYPES)
+        if (usage[type] > 0) tokens({ tenant, alias, provider, model, type }, usage[type]);
+      if (cost_usd !== null) cost({ tenant, alias, provider, model }, Number(cost_usd));
+    }
+  }
+
+  return { registry, observe, auditDropped: () => auditDrops({}) };
+}
