@@ -1,0 +1,33 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command } from 'commander';
+import { demoCommand } from './demo.ts';
+import { readSwitchVariables } from './flags.ts';
+import { keyCommand } from './key.ts';
+import { operatorCommand } from './operator.ts';
+import { serveCommand } from './serve.ts';
+import { simulateCommand } from './simulate.ts';
+import { validateCommand } from './validate.ts';
+
+const { version, description } = createRequire(import.meta.url)('sluice/package.json') as Record<
+  'version' | 'description',
+  string
+>;
+
+// Commands import their heavy parts when they run, so that each starts quickly.
+const program = new Command('sluice')
+  .description(description)
+  .version(version)
+  .hook('preAction', (_program, command) => readSwitchVariables(command))
+  .addCommand(serveCommand())
+  .addCommand(operatorCommand())
+  .addCommand(validateCommand())
+  .addCommand(keyCommand())
+  .addCommand(simulateCommand())
+  .addCommand(demoCommand());
+
+await program.parseAsync().catch(({ code, message }: NodeJS.ErrnoException) => {
+  const advice =
+    code === 'EADDRINUSE' ? '. Choose another with --port or --admin-port (SLUICE_PORT, SLUICE_ADMIN_PORT).' : '';
+  program.error(`error: ${message}${advice}`);
+});

@@ -1,0 +1,31 @@
+import { Command } from 'commander';
+import { createLog, logLevelFlag, stopRequested } from './daemon.ts';
+import { hostFlag, namespaceFlag, portFlag } from './flags.ts';
+
+interface OperatorFlags {
+  readonly namespace?: string;
+  readonly host: string;
+  readonly adminPort: number;
+  readonly logLevel: string;
+}
+
+export const operatorCommand = (): Command =>
+  new Command('operator')
+    .description("compile a namespace's resources and publish them to its proxies")
+    .addOption(namespaceFlag())
+    .addOption(hostFlag())
+    .addOption(portFlag('admin-port', '/healthz and /readyz', 9091))
+    .addOption(logLevelFlag())
+    .action(async ({ namespace, host, adminPort, logLevel }: OperatorFlags) => {
+      const log = createLog(logLevel);
+      const stop = stopRequested();
+      const [{ KubeApi }, { startOperator }] = await Promise.all([
+        import('../kube/api.ts'),
+        import('../operator/operator.ts'),
+      ]);
+      const api = await KubeApi.connect(namespace);
+      const operator = await startOperator({ api, log, host, adminPort });
+      log.info({ namespace: api.namespace, adminUrl: operator.adminUrl }, 'listening');
+      await stop;
+      await operator.close();
+    });

@@ -1,0 +1,67 @@
+import { Command } from 'commander';
+import type { Logger } from 'pino';
+import type { PolicySource } from '../proxy/config/source.ts';
+import { createLog, logLevelFlag, stopRequested } from './daemon.ts';
+import { flag, hostFlag, namespaceFlag, portFlag, wholeNumber } from './flags.ts';
+
+const MEBIBYTE = 1024 * 1024;
+
+export interface ProxyFlags {
+  readonly host: string;
+  readonly port: number;
+  readonly adminPort: number;
+  readonly auditLog?: string;
+  readonly maxBodyBytes: number;
+  readonly maxBodyDepth: number;
+  readonly logLevel: string;
+}
+
+interface ServeFlags extends ProxyFlags {
+  readonly config?: string;
+  readonly kube?: boolean;
+  readonly namespace?: string;
+}
+
+export const withProxyFlags = (command: Command): Command =>
+  command
+    .addOption(hostFlag())
+    .addOption(portFlag('port', 'callers', 8080))
+    .addOption(portFlag('admin-port', '/healthz, /readyz and /metrics', 9090))
+    .addOption(flag('--audit-log <path>', 'the file to append audit records to (default: standard output)'))
+    .addOption(
+      flag('--max-body-bytes <number>', 'the largest request')
+        .argParser(wholeNumber(1, 256 * MEBIBYTE))
+        .default(32 * MEBIBYTE),
+    )
+    .addOption(
+      flag('--max-body-depth <number>', 'how deep a request may nest').argParser(wholeNumber(1, 1000)).default(128),
+    )
+    .addOption(logLevelFlag());
+
+export const serveCommand = (): Command =>
+  withProxyFlags(
+    new Command('serve')
+      .description('run the proxy')
+      .addOption(flag('--config <path>', 'serve a file or folder of resources, and follow its changes'))
+      .addOption(flag('--kube', 'serve what the operator publishes'))
+      .addOption(namespaceFlag()),
+  ).action(async (flags: ServeFlags) => {
+    const log = createLog(flags.logLevel);
+    const stop = stopRequested();
+    const [{ startProxy }, source] = await Promise.all([import('../proxy/proxy.ts'), openSource(flags, log)]);
+    const proxy = await startProxy({ ...flags, source, log });
+    log.info({ url: proxy.url, adminUrl: proxy.adminUrl }, 'listening');
+    await stop;
+    log.info('shutting down');
+    await proxy.close();
+  });
+
+async function openSource({ config, kube, namespace }: ServeFlags, log: Logger): Promise<PolicySource> {
+  if (Boolean(config) === Boolean(kube)) throw new Error('give exactly one of --config PATH and --kube');
+  if (config) return (await import('../proxy/config/file-source.ts')).watchFiles(config, process.env, log);
+  const [{ KubeApi }, { watchCluster }] = await Promise.all([
+    import('../kube/api.ts'),
+    import('../proxy/config/kube-source.ts'),
+  ]);
+  return watchCluster(await KubeApi.connect(namespace), log);
+}
