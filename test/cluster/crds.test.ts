@@ -1,0 +1,81 @@
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { KINDS } from '../../crds/schema/kinds.ts';
+import { readEntries } from '../../policy/compile/entries.ts';
+import { startCluster } from '../support/cluster.ts';
+import { alias, chain, credentials, gatewayKey, priceBook, provider, tenant } from '../support/resources.ts';
+import { cleanups } from '../support/scratch.ts';
+
+const onEnd = cleanups();
+let cluster;
+beforeAll(async () => {
+  cluster = await startCluster(onEnd);
+  await cluster.kubectl('apply', '-f', 'crds/');
+  await cluster.crdsServed();
+});
+afterAll(onEnd.run);
+
+const submit = (resource) =>
+  cluster.tryKubectl(['create', '--dry-run=server', '-o', 'json', '-f', '-'], JSON.stringify(resource));
+const inFiles = (resource) =>
+  readEntries([JSON.parse(JSON.stringify(resource))]).reports[0].problems.map(({ message }) => message);
+
+const BROKEN_RULES = {
+  'an openai-compatible provider needs a baseURL': provider('x', {
+    baseURL: undefined,
+    credentials: credentials('s', 'k'),
+  }),
+  "the vendor's own endpoint needs credentials": provider('x', { type: 'openai', baseURL: undefined }),
+  'maxOutputTokens must not exceed contextWindow': provider('x', {
+    models: [{ name: 'm', contextWindow: 10, maxOutputTokens: 11 }],
+  }),
+  'at least one candidate needs a weight above 0': alias('x', ['p/a=0', 'p/b=0']),
+  'must be longer than zero': alias('x', ['p/a'], { timeouts: { idle: '0s' } }),
+  'a step names either a provider and a model, or an alias': chain('x', { steps: [{ provider: 'p', alias: 'a' }] }),
+  'set exactly one of sha256 and secretRef': gatewayKey('x', { sha256: undefined }),
+};
+
+test.each(Object.entries(BROKEN_RULES))('the API server and files both say: %s', async (message, resource) => {
+  expect((await submit(resource)).stderr).toContain(message);
+  expect(inFiles(resource)).toEqual([message]);
+});
+
+test('every CEL rule has a case above', async () => {
+  const installed = await cluster.kubectl('get', 'crds', '-o', 'json');
+  const messages = [...installed.matchAll(/"message": "(.+)",\s+"rule"/g)].map(([, message]) => message);
+  expect(new Set(messages)).toEqual(new Set(Object.keys(BROKEN_RULES)));
+});
+
+test.each([
+  ['an unknown field', alias('x', ['p/a'], { wieght: 1 })],
+  ['no candidates', alias('x', [])],
+  ['a repeated candidate', alias('x', ['p/a', 'p/a=5'])],
+  ['a duration with no unit', alias('x', ['p/a'], { timeouts: { total: '30' } })],
+  ['a URL with a password', provider('x', { baseURL: 'https://user:password@example.com' })],
+  ['a provider with no spec', { ...provider('x'), spec: undefined }],
+  ['a step with half a model', chain('x', { steps: [{ provider: 'p' }] })],
+  ['an unknown trigger', chain('x', { triggers: ['safety'] })],
+  ['a data class in capitals', tenant('x', { dataClasses: ['PII'] })],
+  ['a negative price', priceBook('x', { prices: [{ model: 'm', input: -1, output: 1 }] })],
+  ['a date with no time', gatewayKey('x', { expiresAt: '2027-03-01' })],
+  ['a key in place of its digest', gatewayKey('x', { sha256: ['sk-sluice-abc'] })],
+])('the API server and files both refuse %s', async (_, resource) => {
+  expect((await submit(resource)).code).toBe(1);
+  expect(inFiles(resource)).not.toEqual([]);
+});
+
+test.each([
+  provider('x', { credentials: credentials('s', 'k'), models: [{ name: 'm' }] }),
+  alias('x', ['p/a'], { params: { defaults: { temperature: 0.2 } } }),
+  chain('x', { steps: [{ alias: 'a' }] }),
+  { ...tenant('x'), spec: undefined },
+  priceBook('x', { effectiveFrom: '2026-12-01T00:00:00+01:00', prices: [{ model: 'm', input: 0.075, output: 1 }] }),
+  gatewayKey('x', { secretRef: { name: 's', key: 'k' } }),
+])('the API server and files give a $kind the same defaults', async (resource) => {
+  const stored = JSON.parse((await submit(resource)).stdout);
+  expect(stored.spec).toEqual(KINDS[resource.kind].spec.parse(resource.spec ?? {}));
+});
+
+test('kubectl explain is the manual', async () => {
+  const explain = async () => (await cluster.tryKubectl(['explain', 'modelalias.spec.candidates.weight'])).stdout;
+  await expect.poll(explain).toContain('Its share of first attempts');
+});

@@ -1,0 +1,43 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { readEntries } from '../../policy/compile/entries.ts';
+import { parseFile } from '../../proxy/config/documents.ts';
+import { CATALOGUE } from '../../proxy/errors/catalogue.ts';
+import { createMetrics } from '../../proxy/telemetry/metrics.ts';
+import { startPair } from '../support/gateway.ts';
+
+const read = (path) => readFileSync(path, 'utf8');
+const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
+
+test.each(pages.flatMap((page) => [...read(page).matchAll(/```yaml\n(.+?)```/gs)].map(([, yaml]) => [page, yaml])))(
+  'an example in %s fits the schemas',
+  (page, yaml) => {
+    const { resources, findings } = parseFile(page, yaml);
+    const { reports } = readEntries(resources.map(({ resource }) => resource).filter(({ kind }) => kind !== 'Secret'));
+    expect(reports.length).toBeGreaterThan(0);
+    expect([...findings, ...reports.flatMap(({ problems }) => problems)]).toEqual([]);
+  },
+);
+
+test('the errors page is the catalogue', () => {
+  const listed = [...read('docs/errors.md').matchAll(/^\| (\d+) \| `(\w+)` \| (yes|no) /gm)].map(([, ...cells]) =>
+    cells.join(' '),
+  );
+  expect(listed).toEqual(
+    Object.entries(CATALOGUE).map(([code, { status, retriable }]) => `${status} ${code} ${retriable ? 'yes' : 'no'}`),
+  );
+});
+
+test('every metric and every field of a record is documented', async () => {
+  const { gateway } = await startPair();
+  await gateway.ask();
+  const record = await gateway.record();
+  const metrics = createMetrics({})
+    .registry.getMetricsAsArray()
+    .map(({ name }) => name)
+    .filter((name) => name.startsWith('sluice_'));
+  const page = read('docs/observability.md');
+  expect(
+    [...metrics, ...Object.keys({ ...record, ...record.attempts[0] })].filter((name) => !page.includes(`\`${name}\``)),
+  ).toEqual([]);
+});

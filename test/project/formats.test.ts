@@ -1,0 +1,38 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { CREDENTIALS_NAME, INDEX_NAME, loadSnapshot, readCredentials, readIndex } from '../../kube/published.ts';
+import { compileFiles } from '../../proxy/config/compile-files.ts';
+import { parseFile } from '../../proxy/config/documents.ts';
+import { startGateway } from '../support/gateway.ts';
+
+const sample = (name) => readFileSync(`test/formats/v1/${name}`, 'utf8');
+
+async function publishedPolicy() {
+  const objects = parse(sample('published.yaml'));
+  const snapshot = await loadSnapshot({ get: async (_type, name) => objects[name] }, readIndex(objects[INDEX_NAME]));
+  return { snapshot, credentials: readCredentials(objects[CREDENTIALS_NAME], snapshot) };
+}
+
+test('resources of v1 still compile to all that they did', async () => {
+  const { compilation, findings } = compileFiles([parseFile('resources.yaml', sample('resources.yaml'))], {
+    environment: {},
+  });
+  const { snapshot, credentials } = await publishedPolicy();
+  expect([findings, compilation.credentials]).toEqual([[], credentials]);
+  for (const [table, rows] of Object.entries(snapshot)) {
+    if (table !== 'revision')
+      for (const [name, row] of rows) expect({ row: compilation.snapshot[table].get(name) }).toMatchObject({ row });
+  }
+});
+
+test('a snapshot of format 1 still serves, and a record still has all that version 1 had', async () => {
+  const gateway = await startGateway(undefined, { source: { current: await publishedPolicy(), close() {} } });
+  await gateway.ask({ model: 'acme/smart:latest' });
+
+  const varies = ['request_id', 'ts', 'latency_ms'];
+  const stored = JSON.parse(sample('record.jsonl'), (name, value) =>
+    varies.includes(name) ? expect.any(value.constructor) : value,
+  );
+  expect(await gateway.record()).toMatchObject(stored);
+});
