@@ -45,6 +45,8 @@ async function newKey(name: string, { tenant, aliases, expiresAt, json }: NewKey
   if (problems.length > 0)
     throw new Error(problems.map(({ path, message }) => `${formatPath(path)} ${message}`).join('; '));
 
+  if (expiresAt && Date.parse(expiresAt) <= Date.now()) throw new Error('--expires-at is in the past');
+
   if (json) return console.log(JSON.stringify({ key, resource }, null, 2));
   // The newline comes first in case the file that this is appended to lacks its last one.
   process.stdout.write(`\n---\n${stringify(resource, { version: '1.1' })}`);

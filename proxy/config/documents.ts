@@ -25,8 +25,9 @@ const KUBECTL_YAML = {
   version: '1.1',
   customTags: (tags: Tags) =>
     tags.filter((tag) => typeof tag === 'string' || !(tag.tag.endsWith(':timestamp') || tag.format === 'TIME')),
-  // The pretty form quotes the line, which may hold a key.
+  // Its pretty errors and its warnings quote the source, which may hold a key.
   prettyErrors: false,
+  logLevel: 'error',
 } as const;
 
 const strings = z.record(z.string(), z.string()).optional();

@@ -10,24 +10,42 @@ import type { PolicySource } from './source.ts';
 /** Polling sees what change events miss: a swapped link, a file renamed into place, a network drive. */
 const POLL_MS = 150;
 
-const versionOf = (files: readonly PolicyFile[]) => files.map(({ path, version }) => `${path}:${version}`).join('\n');
+type Loaded = ParsedFile & { readonly version: string };
+
+/** A shell empties a file before it writes it, so a file of no bytes counts as one that cannot be parsed. */
+async function reread(file: PolicyFile, before: Loaded | undefined): Promise<Loaded> {
+  const { path, size, version } = file;
+  const { resources, findings } = await readPolicyFile(file);
+  if (size > 0 || !resources || !before?.resources?.length)
+    return { resources: resources ?? before?.resources, findings, version };
+  const suggestion = 'To remove its objects, delete the file or leave a comment in it.';
+  return {
+    resources: before.resources,
+    findings: [{ severity: 'error', file: path, line: 1, message: 'is empty, so its last contents stay', suggestion }],
+    version,
+  };
+}
 
 /** Serves a file or a folder of policy and follows its changes. It throws only when there is nothing to start from. */
 export async function watchFiles(root: string, environment: NodeJS.ProcessEnv, log: Logger): Promise<PolicySource> {
   const stopped = new AbortController();
-  let parsed = new Map<string, ParsedFile & { version: string }>();
+  const loaded = new Map<string, Loaded>();
   let current: Policy | undefined;
 
-  async function load(files: readonly PolicyFile[]): Promise<void> {
-    const next: typeof parsed = new Map();
-    for (const file of files) {
-      const before = parsed.get(file.path);
-      const { resources = before?.resources, findings } =
-        before?.version === file.version ? before : await readPolicyFile(file);
-      next.set(file.path, { resources, findings, version: file.version });
-    }
-    parsed = next;
-    const { compilation, findings } = compileFiles([...parsed.values()], { environment, previous: current?.snapshot });
+  /** Takes each file that is the same in both listings. One that is still changing could be half written. */
+  async function refresh(before: readonly PolicyFile[], now: readonly PolicyFile[]): Promise<void> {
+    const versionBefore = new Map(before.map(({ path, version }) => [path, version]));
+    const paths = new Set(now.map(({ path }) => path));
+    const changed = now.filter(
+      ({ path, version }) => version === versionBefore.get(path) && version !== loaded.get(path)?.version,
+    );
+    const gone = [...loaded.keys()].filter((path) => !paths.has(path) && !versionBefore.has(path));
+    if (current && changed.length + gone.length === 0) return;
+
+    for (const file of changed) loaded.set(file.path, await reread(file, loaded.get(file.path)));
+    for (const path of gone) loaded.delete(path);
+    const files = [...loaded].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, file]) => file);
+    const { compilation, findings } = compileFiles(files, { environment, previous: current?.snapshot });
     if (!current && compilation.reports.length === 0) {
       throw new Error(
         [`${root} holds no Sluice resources that can be read`, ...findings.map(formatFinding)].join('\n'),
@@ -38,19 +56,13 @@ export async function watchFiles(root: string, environment: NodeJS.ProcessEnv, l
     log.info({ revision: current.snapshot.revision }, 'policy loaded');
   }
 
-  async function follow(loaded: string): Promise<void> {
-    let seen = loaded;
+  async function follow(listing: readonly PolicyFile[]): Promise<void> {
     let lastFault = '';
     while (await sleep(POLL_MS, true, { signal: stopped.signal, ref: false }).catch(() => false)) {
       try {
-        const files = await listPolicyFiles(root);
-        const version = versionOf(files);
-        // A change must hold still for one poll, or a file could be read half written.
-        if (version === seen && version !== loaded) {
-          loaded = version;
-          await load(files);
-        }
-        seen = version;
+        const before = listing;
+        listing = await listPolicyFiles(root);
+        await refresh(before, listing);
         lastFault = '';
       } catch (cause) {
         const fault = (cause as Error).message;
@@ -60,9 +72,9 @@ export async function watchFiles(root: string, environment: NodeJS.ProcessEnv, l
     }
   }
 
-  const files = await listPolicyFiles(root);
-  await load(files);
-  void follow(versionOf(files));
+  const listing = await listPolicyFiles(root);
+  await refresh(listing, listing);
+  void follow(listing);
   return {
     get current() {
       return current;

@@ -4,7 +4,6 @@ import { decodeText } from './decode-text.ts';
 import { type ParsedFile, parseFile } from './documents.ts';
 
 const MAX_FILES = 10_000;
-const MAX_DEPTH = 16;
 const MAX_FILE_BYTES = 16 * 1024 * 1024;
 
 export interface PolicyFile {
@@ -17,16 +16,25 @@ export interface PolicyFile {
 /** The file itself, or the YAML and JSON files below a folder. Hidden ones are an editor's or a mount's own. */
 export async function listPolicyFiles(root: string): Promise<PolicyFile[]> {
   const files: PolicyFile[] = [];
+  /** A link can lead back to a folder that has been read. */
+  const folders = new Set<number>();
   async function visit(path: string, depth: number): Promise<void> {
+    const isPolicy = depth === 0 || /\.(ya?ml|json)$/i.test(path);
     const info = await stat(path).catch((cause: NodeJS.ErrnoException) => {
-      if (cause.code !== 'ENOENT') throw cause;
-      if (depth === 0) throw new Error(`${root} does not exist`);
+      if (depth === 0) throw cause.code === 'ENOENT' ? new Error(`${root} does not exist`) : cause;
+      // Reading it will fail too, and be reported for this entry alone.
+      if (isPolicy && cause.code !== 'ENOENT') files.push({ path, size: 0, version: String(cause.code) });
     });
-    if (info?.isDirectory()) {
-      if (depth === MAX_DEPTH) throw new Error(`${root} has folders more than ${MAX_DEPTH} deep`);
-      const names = (await readdir(path)).filter((name) => !name.startsWith('.') && name !== 'node_modules');
-      for (const name of names.sort()) await visit(join(path, name), depth + 1);
-    } else if (info && (depth === 0 || (info.isFile() && /\.(ya?ml|json)$/i.test(path)))) {
+    if (info?.isDirectory() && !folders.has(info.ino)) {
+      folders.add(info.ino);
+      const names = await readdir(path).catch((cause: NodeJS.ErrnoException) => {
+        if (depth === 0) throw cause;
+        files.push({ path, size: 0, version: String(cause.code) });
+        return [];
+      });
+      for (const name of names.sort())
+        if (!name.startsWith('.') && name !== 'node_modules') await visit(join(path, name), depth + 1);
+    } else if (info && !info.isDirectory() && isPolicy && (depth === 0 || info.isFile())) {
       files.push({ path, size: info.size, version: `${info.ino}:${info.size}:${info.ctimeMs}` });
       if (files.length > MAX_FILES) throw new Error(`${root} holds more than ${MAX_FILES} policy files`);
     }
