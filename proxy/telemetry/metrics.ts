@@ -51,7 +51,7 @@ export function createMetrics(gauges: Gauges) {
   ]);
   const tokens = counter('sluice_tokens_total', 'Tokens used.', ['tenant', 'alias', 'provider', 'model', 'type']);
   const cost = counter('sluice_cost_usd_total', 'What priced attempts cost.', ['tenant', 'alias', 'provider', 'model']);
-  const auditDrops = counter('sluice_audit_dropped_total', 'Audit records lost to a full queue.', []);
+  const auditDrops = counter('sluice_audit_dropped_total', 'Audit records lost to a full queue or a failed write.', []);
   const duration = latency('sluice_request_duration_seconds', 'The length of calls that reached a provider.', [
     'alias',
   ]);

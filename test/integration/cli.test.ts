@@ -70,6 +70,40 @@ describe('serve --config', () => {
     await expect.poll(model).toBe(401);
   });
 
+  test('keeps the contents of a file that is emptied, as a shell does before it writes', async () => {
+    const { model, file, waitFor } = await serveFolder();
+    writeFileSync(file('callers.yml'), '');
+    await waitFor(/callers\.yml:1: error: is empty/);
+    expect(await model()).toBe('one');
+  });
+
+  test('revokes a key while another file keeps changing and a link loops', async () => {
+    const { model, file } = await serveFolder();
+    symlinkSync('loop.yaml', file('loop.yaml'));
+    symlinkSync('.', file('again'));
+    const churn = setInterval(() => writeFileSync(file('busy.json'), String(Math.random())), 10);
+    rmSync(file('callers.yml'));
+    try {
+      await expect.poll(model).toBe(401);
+    } finally {
+      clearInterval(churn);
+    }
+  });
+
+  test.each([
+    ['has stopped reading', (stdout) => stdout.pause(), 'still unwritten at shutdown'],
+    ['has gone', (stdout) => stdout.destroy(), 'records are being lost'],
+  ])('serves, says so and still exits when the reader of its records %s', async (_, obstruct, message) => {
+    const { child, url, waitFor } = await serveFolder();
+    obstruct(child.stdout);
+    for (let call = 0; call < 1000; call++)
+      expect((await fetch(`${url}/v1/models`, { method: 'HEAD' })).status).toBe(401);
+    child.kill('SIGTERM');
+    await expect.poll(() => child.exitCode).toBe(0);
+    await waitFor(new RegExp(message));
+    child.stdout.resume();
+  });
+
   test('keeps its policy when the folder disappears', async () => {
     const { model, folder, waitFor } = await serveFolder();
     renameSync(folder, `${folder}-moved`);
@@ -91,6 +125,7 @@ test.each([
   ],
   [['serve', '--kube'], { SLUICE_PORT: 'tcp://127.100.0.1:80' }, 'enableServiceLinks: false'],
   [['operator'], { KUBECONFIG: 'nowhere' }, 'nowhere'],
+  [['key', 'new', '--expires-at', '2020-01-01T00:00:00Z'], {}, 'is in the past'],
   [['key', 'new', 'Not Valid'], {}, 'metadata.name must be a Kubernetes name'],
 ])('%j %j stops with its cause', async (args, env, message) => {
   expect(await sluice(args, { env })).toMatchObject({ code: 1, stdout: '', stderr: expect.stringContaining(message) });
