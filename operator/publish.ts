@@ -53,12 +53,20 @@ export async function publish(api: KubeApi, { snapshot, credentials }: Policy, p
 
 type Contents = Pick<KubeObject, 'data' | 'binaryData'>;
 
+const isOurs = ({ metadata, data = {} }: KubeObject) =>
+  metadata.labels?.[INTERNAL_LABEL] !== undefined || Object.keys(data).every((id) => /^[0-9a-f]{16}$/.test(id));
+
 async function write(api: KubeApi, type: ResourceType, name: string, contentsFrom: (live?: KubeObject) => Contents) {
   const live = await api.get(type, name);
   const { data = {}, binaryData } = contentsFrom(live);
   if (!live) {
     await api.create(type, { metadata: { name, labels: OWN_LABELS }, data, binaryData });
     return;
+  }
+  if (type === SECRETS && !isOurs(live)) {
+    throw new Error(
+      `Secret ${name} holds entries that are not the operator's, and it needs that name. Move them to another Secret.`,
+    );
   }
   const labels = { ...live.metadata.labels, ...OWN_LABELS };
   if (isDeepStrictEqual([live.data ?? {}, live.binaryData, live.metadata.labels], [data, binaryData, labels])) return;

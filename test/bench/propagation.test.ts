@@ -36,4 +36,5 @@ test('time from starting kubectl patch to the first call that follows the new we
   console.log(
     `An edit reaches traffic in: median ${delays[EDITS / 2]} ms, slowest ${delays.at(-1)} ms, of ${EDITS} edits`,
   );
+  expect(delays.at(-1)).toBeLessThan(1000);
 });

@@ -142,3 +142,14 @@ test("the proxy's account reads every shard, and nothing but the published polic
   expect(await can('list', 'secrets')).toBe('no');
   expect(await can('update', 'configmaps/sluice-snapshot')).toBe('no');
 });
+
+test("a user's own Secret with the operator's name is left alone until it is moved", async () => {
+  const { apply, startOperator, secretValue, kubectl } = await cluster.install();
+  await apply(secret('sluice-credentials', { openai: 'mine' }));
+  const operator = await startOperator();
+  await operator.waitFor(/holds entries that are not the operator's/);
+  expect([await secretValue('sluice-credentials', 'openai'), await operator.readiness()]).toEqual(['mine', 503]);
+
+  await kubectl('delete', 'secret', 'sluice-credentials');
+  await expect.poll(operator.readiness).toBe(200);
+});
