@@ -13,10 +13,12 @@ export default defineConfig({
     hookTimeout: 120_000,
     expect: { poll: { timeout: 30_000, interval: 20 } },
     maxWorkers: Math.max(2, availableParallelism() >> 1),
-    setupFiles: ['test/support/seed.ts'],
+    setupFiles: ['test/support/seed.ts', 'test/support/loopback-only.ts'],
     projects: [
       project('unit', ['{cli,crds,kube,operator,policy,proxy,simulator}/**/*.test.ts']),
       project('integration', ['test/{integration,project}/**/*.test.ts']),
+      project('recordings', ['test/recordings/**/*.test.ts']),
+      project('clients', ['test/clients/*.test.ts'], { testTimeout: 120_000 }),
       project('cluster', ['test/cluster/**/*.test.ts'], { globalSetup: ['test/support/kube-tools/setup.ts'] }),
       project('bench', ['test/bench/**/*.test.ts'], {
         globalSetup: ['test/support/kube-tools/setup.ts'],

@@ -31,7 +31,9 @@ async function demo(flags: ProxyFlags): Promise<void> {
   try {
     const policy = join(folder, 'policy.yaml');
     await writeFile(policy, await demoPolicy(simulator.url, key, real));
-    const proxy = await startProxy({ ...flags, log, source: await watchFiles(policy, process.env, log) });
+    // The simulator is on this machine, where no company proxy could reach it.
+    const environment = { ...process.env, no_proxy: `${process.env.no_proxy ?? process.env.NO_PROXY ?? ''},127.0.0.1` };
+    const proxy = await startProxy({ ...flags, log, environment, source: await watchFiles(policy, process.env, log) });
 
     const curl = (model: string) =>
       `curl -si ${proxy.url}/v1/chat/completions -H 'authorization: Bearer ${key}' -H 'content-type: application/json' ` +

@@ -49,7 +49,7 @@ export const serveCommand = (): Command =>
     const log = createLog(flags.logLevel);
     const stop = stopRequested();
     const [{ startProxy }, source] = await Promise.all([import('../proxy/proxy.ts'), openSource(flags, log)]);
-    const proxy = await startProxy({ ...flags, source, log });
+    const proxy = await startProxy({ ...flags, source, log, environment: process.env });
     log.info({ url: proxy.url, adminUrl: proxy.adminUrl }, 'listening');
     await stop;
     log.info('shutting down');

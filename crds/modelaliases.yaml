@@ -156,6 +156,14 @@ spec:
                       x-kubernetes-validations:
                         - rule: self.matches('[1-9]')
                           message: must be longer than zero
+                promptCaching:
+                  default: "off"
+                  description: With auto, a call that has no prompt-cache markers gets the provider's, after its system prompt and its
+                    last turn.
+                  type: string
+                  enum:
+                    - auto
+                    - "off"
                 params:
                   description: Defaults and ceilings for the parameters of a call.
                   type: object

@@ -81,7 +81,10 @@ export const packCredentials = (credentials: Credentials): Record<string, string
 /** The keys that a snapshot refers to, or nothing while any of them is missing. */
 export function readCredentials(secret: KubeObject | undefined, snapshot: Snapshot): Credentials | undefined {
   const credentials = new Map<string, string>();
-  for (const { id } of [...snapshot.providers.values()].flatMap((provider) => provider.credentials ?? [])) {
+  for (const { id } of [...snapshot.providers.values()].flatMap(({ credentials = [], trust = [] }) => [
+    ...credentials,
+    ...trust,
+  ])) {
     const encoded = secret?.data?.[id];
     if (encoded === undefined) return undefined;
     credentials.set(id, Buffer.from(encoded, 'base64').toString());

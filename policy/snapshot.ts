@@ -1,7 +1,8 @@
 import type { Trigger } from '../crds/schema/fallback-chain.ts';
 import type { SecretRef } from '../crds/schema/fields.ts';
-import type { ModelFacts, ProviderType } from '../crds/schema/model-provider.ts';
+import type { ModelFacts } from '../crds/schema/model-facts.ts';
 import type { Params } from '../crds/schema/params.ts';
+import type { ProviderType } from '../crds/schema/provider-type.ts';
 
 /**
  * Compiled policy: immutable, free of secrets, and a stored format. Every table is keyed by object name
@@ -47,6 +48,12 @@ export interface Provider {
   readonly suspended: boolean;
   /** Absent when the endpoint takes no key. Empty when it does and none could be read. */
   readonly credentials?: readonly CredentialRef[];
+  /** The certificates to trust, likewise absent or empty, and otherwise one entry. */
+  readonly trust?: readonly CredentialRef[];
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly apiVersion?: string;
+  readonly project?: string;
+  readonly roleArn?: string;
 }
 
 export interface CredentialRef {
@@ -72,6 +79,7 @@ export interface Alias {
   readonly chain?: string;
   readonly timeouts: Timeouts;
   readonly params: Params;
+  readonly cachePrompts?: boolean;
 }
 
 export interface Timeouts {
@@ -144,3 +152,6 @@ export interface Rates {
 
 /** Unambiguous, because a provider's name has no slash. */
 export const modelId = ({ provider, model }: ModelRef): string => `${provider}/${model}`;
+
+export const isUsable = (provider: Provider | undefined): boolean =>
+  provider !== undefined && provider.credentials?.length !== 0 && provider.trust?.length !== 0;

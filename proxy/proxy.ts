@@ -6,12 +6,15 @@ import { CallsInFlight } from './http/calls-in-flight.ts';
 import type { BodyLimits } from './http/read-body.ts';
 import { ProviderClient } from './providers/client.ts';
 import { CredentialPool } from './providers/credential-pool.ts';
+import { memoryPins } from './state/pins.ts';
 import { openAuditLog } from './telemetry/audit-log.ts';
 import { createMetrics } from './telemetry/metrics.ts';
 
 export interface ProxyOptions extends BodyLimits {
   readonly source: PolicySource;
   readonly log: Logger;
+  /** For HTTPS_PROXY and its kin. */
+  readonly environment: NodeJS.ProcessEnv;
   readonly host: string;
   readonly port: number;
   readonly adminPort: number;
@@ -35,9 +38,9 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
   const calls = new CallsInFlight();
   const metrics = createMetrics({ revision: () => source.current?.snapshot.revision, callsInFlight: () => calls.size });
   const audit = openAuditLog(options.auditLog, log, metrics.auditDropped);
-  const client = new ProviderClient();
+  const client = new ProviderClient(options.environment);
   const callers = createCallerServer({
-    gateway: { client, credentials: new CredentialPool(), audit, metrics, log },
+    gateway: { client, credentials: new CredentialPool(), pins: memoryPins(), audit, metrics, log },
     calls,
     channelOptions: { maxBodyBytes, maxBodyDepth, heartbeatMs },
     policy: () => source.current,

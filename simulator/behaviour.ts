@@ -35,6 +35,13 @@ const behaviour = z.strictObject({
     .string()
     .max(64 * 1024 * 1024)
     .optional(),
+  /** Comes before the answer, with a signature that the same vendor's API wants back. */
+  reasoning: z.string().max(65_536).optional(),
+  /** In place of a call to every tool on offer. */
+  toolCalls: z
+    .array(z.strictObject({ name: z.string().max(256), input: z.looseObject({}) }))
+    .max(64)
+    .optional(),
   omitUsage: z.boolean().default(false),
 });
 

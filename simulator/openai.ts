@@ -18,8 +18,8 @@ const request = z.object({
 
 const FINISH = { stop: 'stop', length: 'length', tools: 'tool_calls' };
 
-const head = ({ serial, model }: Reply, object: string) => ({
-  id: `chatcmpl-simulated-${serial}`,
+const head = ({ tag, model }: Reply, object: string) => ({
+  id: `chatcmpl-${tag}`,
   object,
   created: 1,
   model,
@@ -28,23 +28,26 @@ const chunk = (reply: Reply, delta: object, finish_reason: string | null = null)
   sse({ ...head(reply, 'chat.completion.chunk'), choices: [{ index: 0, delta, finish_reason }] });
 const usageOf = ({ usage }: Reply) =>
   usage && { prompt_tokens: usage.input, completion_tokens: usage.output, total_tokens: usage.input + usage.output };
-const toolCall = ({ serial }: Reply, { index, name }: ToolCall, text: string) => ({
-  id: `call_simulated_${serial}_${index}`,
+const toolCall = ({ tag }: Reply, { index, name }: ToolCall, text: string) => ({
+  id: `call_${tag}_${index}`,
   type: 'function',
   function: { name, arguments: text },
 });
-const error = ({ status, code, message }: WireError) => ({
+export const error = ({ status, code, message }: WireError) => ({
   error: { message, type: status < 500 ? 'invalid_request_error' : 'server_error', param: null, code: code ?? null },
 });
 
 export const openai: Wire = {
   path: /\/chat\/completions$/,
   error,
-  errorEvent: (fault) => sse(error(fault)),
   read(body) {
     const { model, messages, stream, stream_options, tools, tool_choice, response_format, ...caps } =
       request.parse(body);
-    const offered = tool_choice === 'none' || messages.at(-1)?.role === 'tool' ? [] : (tools ?? []);
+    const offered =
+      tool_choice === 'none' ||
+      messages.slice(messages.findLastIndex(({ role }) => role === 'assistant') + 1).some(({ role }) => role === 'tool')
+        ? []
+        : (tools ?? []);
     return {
       ask: {
         model,
@@ -56,24 +59,32 @@ export const openai: Wire = {
       whole(reply) {
         const calls = reply.pieces.filter(isToolCall).map((call) => toolCall(reply, call, JSON.stringify(call.input)));
         const message = calls.length > 0 ? { content: null, tool_calls: calls } : { content: textOf(reply) };
-        const choice = { index: 0, message: { role: 'assistant', ...message }, finish_reason: FINISH[reply.finish] };
+        const choice = {
+          index: 0,
+          message: { role: 'assistant', reasoning_content: reply.reasoning, ...message },
+          finish_reason: FINISH[reply.finish],
+        };
         return { ...head(reply, 'chat.completion'), choices: [choice], usage: usageOf(reply) };
       },
-      opening: (reply) => chunk(reply, { role: 'assistant', content: '' }),
-      piece(reply, piece) {
-        if (!isToolCall(piece)) return chunk(reply, { content: piece.text });
-        const deltas = [
-          toolCall(reply, piece, ''),
-          ...halves(piece.input).map((text) => ({ function: { arguments: text } })),
-        ];
-        return deltas.map((delta) => chunk(reply, { tool_calls: [{ index: piece.index, ...delta }] })).join('');
+      stream: {
+        error: (fault) => sse(error(fault)),
+        reasoning: (reply, reasoning_content) => chunk(reply, { reasoning_content }),
+        opening: (reply) => chunk(reply, { role: 'assistant', content: '' }),
+        piece(reply, piece) {
+          if (!isToolCall(piece)) return chunk(reply, { content: piece.text });
+          const deltas = [
+            toolCall(reply, piece, ''),
+            ...halves(piece.input).map((text) => ({ function: { arguments: text } })),
+          ];
+          return deltas.map((delta) => chunk(reply, { tool_calls: [{ index: piece.index, ...delta }] })).join('');
+        },
+        closing(reply) {
+          const usage = stream_options?.include_usage && usageOf(reply);
+          const usageChunk = usage ? sse({ ...head(reply, 'chat.completion.chunk'), choices: [], usage }) : '';
+          return chunk(reply, {}, FINISH[reply.finish]) + usageChunk;
+        },
+        terminator: () => 'data: [DONE]\n\n',
       },
-      closing(reply) {
-        const usage = stream_options?.include_usage && usageOf(reply);
-        const usageChunk = usage ? sse({ ...head(reply, 'chat.completion.chunk'), choices: [], usage }) : '';
-        return chunk(reply, {}, FINISH[reply.finish]) + usageChunk;
-      },
-      terminator: 'data: [DONE]\n\n',
     };
   },
 };

@@ -3,7 +3,7 @@ import type { ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Behaviour } from './behaviour.ts';
 import type { Reply } from './reply.ts';
-import type { Exchange, Wire } from './wire.ts';
+import type { Bytes, Exchange, Stream, Wire } from './wire.ts';
 
 export interface Performance {
   readonly response: ServerResponse;
@@ -29,14 +29,14 @@ export async function perform(performance: Performance): Promise<void> {
   else if (behaviour.fault === 'fail') {
     if (behaviour.retryAfterSeconds !== undefined) response.setHeader('retry-after', behaviour.retryAfterSeconds);
     sendJson(response, behaviour.status, wire.error(behaviour));
-  } else if (exchange.ask.stream) await performStream(performance);
+  } else if (exchange.ask.stream && exchange.stream) await performStream(performance, exchange.stream);
   else performWhole(performance);
 }
 
 const BREAKS = ['stall', 'cut', 'truncate', 'malformed', 'error-event'];
 
 /** Sends the last bytes of a broken answer, and leaves the connection as the fault would. */
-function breakOff({ response, behaviour: { fault } }: Performance, last: string): void {
+function breakOff({ response, behaviour: { fault } }: Performance, last: Bytes): void {
   if (fault === 'stall') response.write(last);
   else if (fault === 'cut') response.write(last, () => response.destroy());
   else response.end(last);
@@ -54,16 +54,21 @@ function performWhole(performance: Performance): void {
   }
 }
 
-async function performStream(performance: Performance): Promise<void> {
-  const { response, wire, exchange, reply, behaviour, signal, onPiece } = performance;
+async function performStream(performance: Performance, stream: Stream): Promise<void> {
+  const { response, reply, behaviour, signal, onPiece } = performance;
   const breaks = BREAKS.includes(behaviour.fault ?? '');
-  response.writeHead(200, { 'content-type': 'text/event-stream' }).write(exchange.opening(reply));
+  response.writeHead(200, { 'content-type': stream.contentType ?? 'text/event-stream' }).flushHeaders();
+  response.write(stream.opening(reply));
+  if (reply.reasoning !== undefined) response.write(stream.reasoning(reply, reply.reasoning));
   for (const [position, piece] of reply.pieces.slice(0, breaks ? behaviour.afterPieces : undefined).entries()) {
     if (behaviour.pieceDelayMs > 0) await sleep(behaviour.pieceDelayMs, undefined, { signal });
     onPiece();
-    if (!response.write(exchange.piece(reply, piece, position))) await once(response, 'drain', { signal });
+    if (!response.write(stream.piece(reply, piece, position))) await once(response, 'drain', { signal });
   }
-  if (!breaks) response.end(exchange.closing(reply) + (behaviour.fault === 'no-terminator' ? '' : exchange.terminator));
-  else if (behaviour.fault === 'error-event') breakOff(performance, wire.errorEvent(behaviour));
-  else breakOff(performance, behaviour.fault === 'malformed' ? 'data: {"broken\n\n' : ': simulated fault\n');
+  if (behaviour.fault === 'error-event') breakOff(performance, stream.error(behaviour));
+  else if (breaks) breakOff(performance, behaviour.fault === 'malformed' ? 'data: {"broken\n\n' : '\n');
+  else {
+    response.write(stream.closing(reply));
+    response.end(behaviour.fault === 'no-terminator' ? undefined : stream.terminator?.(reply));
+  }
 }

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import type { Behaviour } from './behaviour.ts';
 
 /** What the simulator needs to know of a request, in any dialect. */
@@ -20,8 +21,10 @@ export interface ToolCall {
 }
 
 export interface Reply {
-  readonly serial: number;
+  /** Goes into its ids. No two replies share one, even from different simulators. */
+  readonly tag: string;
   readonly model: string;
+  readonly reasoning: string | undefined;
   readonly pieces: readonly Piece[];
   readonly finish: 'stop' | 'length' | 'tools';
   readonly usage: { readonly input: number; readonly output: number } | undefined;
@@ -32,19 +35,21 @@ export const isToolCall = (piece: Piece): piece is ToolCall => 'name' in piece;
 export const textOf = ({ pieces }: Reply): string =>
   pieces.map((piece) => (isToolCall(piece) ? '' : piece.text)).join('');
 
-export function composeReply(ask: Ask, behaviour: Behaviour, serial: number, inputTokens: number): Reply {
+export function composeReply(ask: Ask, behaviour: Behaviour, inputTokens: number): Reply {
   const text =
     behaviour.text ??
     (ask.outputSchema
       ? JSON.stringify(sampleOf(ask.outputSchema))
       : `This is a simulated answer from ${ask.model}. No real model was called.`);
-  const calls = ask.tools.map(({ name, schema }, index) => ({ index, name, input: Object(sampleOf(schema ?? {})) }));
+  const offered = ask.tools.map(({ name, schema }) => ({ name, input: Object(sampleOf(schema ?? {})) }));
+  const calls = (offered.length > 0 ? (behaviour.toolCalls ?? offered) : []).map((call, index) => ({ index, ...call }));
   const words = (text.match(/\S+\s*|\s+/g) ?? []).map((word) => ({ text: word }));
   const whole = behaviour.fault === 'empty' ? [] : calls.length > 0 ? calls : words;
   const pieces = whole.slice(0, ask.cap);
   return {
-    serial,
+    tag: `simulated_${randomBytes(6).toString('hex')}`,
     model: ask.model,
+    reasoning: behaviour.reasoning,
     pieces,
     finish: pieces.length < whole.length ? 'length' : pieces.some(isToolCall) ? 'tools' : 'stop',
     usage: behaviour.omitUsage ? undefined : { input: inputTokens, output: pieces.length },

@@ -4,12 +4,16 @@ import type { AddressInfo } from 'node:net';
 import { z } from 'zod';
 import { anthropic } from './anthropic.ts';
 import { type Behaviour, behaviourOfModel, type Script, script } from './behaviour.ts';
+import { converse } from './converse.ts';
+import { embeddings } from './embeddings.ts';
+import { gemini } from './gemini.ts';
 import { openai } from './openai.ts';
 import { perform, sendJson } from './perform.ts';
 import { composeReply } from './reply.ts';
+import { responses } from './responses.ts';
 import type { Wire } from './wire.ts';
 
-const WIRES = [openai, anthropic];
+const WIRES = [openai, responses, embeddings, anthropic, gemini, converse];
 const MAX_BODY_BYTES = 64 * 1024 * 1024;
 
 export interface SimulatorOptions {
@@ -39,7 +43,7 @@ export interface Simulator {
   close(): Promise<void>;
 }
 
-/** A stand-in for OpenAI and Anthropic that calls no model, and says so in every answer. */
+/** A stand-in for OpenAI, Anthropic, Gemini and Bedrock that calls no model, and says so in every answer. */
 export async function startSimulator({
   host = '127.0.0.1',
   port = 0,
@@ -70,7 +74,11 @@ export async function startSimulator({
     });
     onCall?.(call);
 
-    const key = headers['x-api-key'] ?? headers.authorization?.replace(/^Bearer /, '');
+    const key =
+      headers['x-api-key'] ??
+      headers['api-key'] ??
+      headers['x-goog-api-key'] ??
+      headers.authorization?.replace(/^Bearer /, '');
     if (keys.length > 0 && !keys.includes(String(key))) {
       return sendJson(
         response,
@@ -78,14 +86,14 @@ export async function startSimulator({
         wire.error({ status: 401, message: 'The simulated provider does not accept this key.' }),
       );
     }
-    const exchange = wire.read(JSON.parse(text));
+    const exchange = wire.read(JSON.parse(text), decodeURIComponent(path.split('?', 1)[0] ?? ''));
     const behaviour = behaviourFor(exchange.ask.model);
     const inputTokens = Math.ceil(Buffer.byteLength(text) / 4);
     const onPiece = () => {
       if (call.pieces++ === 0) tally.inputTokens += inputTokens;
       tally.outputTokens++;
     };
-    const reply = composeReply(exchange.ask, behaviour, serial, inputTokens);
+    const reply = composeReply(exchange.ask, behaviour, inputTokens);
     await perform({ response, wire, exchange, reply, behaviour, signal: closed.signal, onPiece });
   }
 

@@ -10,19 +10,31 @@ export interface WireError {
 export interface Wire {
   readonly path: RegExp;
   /** Throws for a request that the vendor would refuse. */
-  read(body: unknown): Exchange;
+  read(body: unknown, path: string): Exchange;
   error(error: WireError): object;
-  errorEvent(error: WireError): string;
 }
 
 export interface Exchange {
   readonly ask: Ask;
   whole(reply: Reply): object;
-  opening(reply: Reply): string;
-  piece(reply: Reply, piece: Piece, position: number): string;
-  closing(reply: Reply): string;
-  readonly terminator: string;
+  readonly stream?: Stream;
 }
+
+export type Bytes = string | Uint8Array;
+
+export interface Stream {
+  /** Default: server-sent events. */
+  readonly contentType?: string;
+  opening(reply: Reply): Bytes;
+  reasoning(reply: Reply, text: string): Bytes;
+  piece(reply: Reply, piece: Piece, position: number): Bytes;
+  closing(reply: Reply): Bytes;
+  terminator?(reply: Reply): Bytes;
+  error(error: WireError): Bytes;
+}
+
+/** Each vendor's simulation signs its reasoning with its own name, and refuses any other signature. */
+export const signatureOf = (vendor: string): string => `simulated-${vendor}-signature`;
 
 export const sse = (data: object, event?: string): string =>
   `${event ? `event: ${event}\n` : ''}data: ${JSON.stringify(data)}\n\n`;

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { withRules } from './rules.ts';
 
 /** A field's pattern, with the words that stand in for it in an error. */
-const text = (maxLength: number, pattern: RegExp, expected: string) =>
+export const text = (maxLength: number, pattern: RegExp, expected: string) =>
   z.string().min(1).max(maxLength).regex(pattern, `must be ${expected}`);
 
 export const objectName = text(

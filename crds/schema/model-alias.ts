@@ -39,6 +39,12 @@ const spec = z.strictObject({
     .optional()
     .describe("The FallbackChain that follows the candidates. Default: no further steps, and that kind's defaults."),
   timeouts: timeouts.prefault({}).describe('Time limits, such as 250ms, 30s or 1h30m.'),
+  promptCaching: z
+    .enum(['auto', 'off'])
+    .default('off')
+    .describe(
+      "With auto, a call that has no prompt-cache markers gets the provider's, after its system prompt and its last turn.",
+    ),
   params: params.optional().describe('Defaults and ceilings for the parameters of a call.'),
 });
 

@@ -34,3 +34,7 @@ export function uniqueBy<Item extends z.ZodObject>(
     })
     .meta({ 'x-kubernetes-list-type': 'map', 'x-kubernetes-list-map-keys': keys });
 }
+
+export const celList = (values: readonly string[]): string => `[${values.map((value) => `'${value}'`).join(', ')}]`;
+
+export const isAmong = (value: string, values: readonly string[]): boolean => values.includes(value);

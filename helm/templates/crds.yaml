@@ -50,8 +50,8 @@ spec:
       schema:
         openAPIV3Schema:
           type: object
-          description: One account at one endpoint. Whoever may write a ModelProvider can send a Secret of this namespace to any
-            URL, so that is an administrator's permission.
+          description: One account at one endpoint. Whoever may write a ModelProvider can send a Secret of this namespace, or a
+            token of the proxy's cloud identity, to any URL, so that is an administrator's permission.
           required:
             - spec
           properties:
@@ -73,7 +73,21 @@ spec:
                     - openai
                     - openai-compatible
                     - anthropic
-                  description: The API that the endpoint speaks.
+                    - gemini
+                    - azure-openai
+                    - vertex
+                    - bedrock
+                    - groq
+                    - mistral
+                    - deepseek
+                    - together
+                    - fireworks
+                    - openrouter
+                    - xai
+                    - cerebras
+                    - ollama
+                    - vllm
+                  description: The API that the endpoint speaks. Those from groq on are presets for OpenAI-compatible vendors.
                 baseURL:
                   description: "The endpoint, as the vendor's own SDK takes it: with /v1 for OpenAI, without for Anthropic. Default: the
                     vendor's."
@@ -82,7 +96,8 @@ spec:
                   maxLength: 2048
                   pattern: ^https?:\/\/[^\s/?#@]+(\/[^\s?#]*)?$
                 region:
-                  description: Where it processes data, for residency rules. A provider without one satisfies no region rule.
+                  description: Where it processes data, for residency rules. A provider without one satisfies no region rule. For vertex
+                    and bedrock, also the region to call.
                   type: string
                   minLength: 1
                   maxLength: 63
@@ -101,7 +116,8 @@ spec:
                   description: True takes the provider out of every plan.
                   type: boolean
                 credentials:
-                  description: API keys, used in turn. A rejected key is rested and the next one tried.
+                  description: Keys, used in turn. A rejected key is rested and the next one tried. With none, azure-openai, vertex and
+                    bedrock use the proxy's own cloud identity.
                   minItems: 1
                   maxItems: 16
                   type: array
@@ -126,13 +142,78 @@ spec:
                         required:
                           - name
                           - key
-                        description: Where the API key is kept.
+                        description: Where the API key is kept. For vertex, a service account's JSON key. For bedrock, an API key, or JSON with
+                          accessKeyId, secretAccessKey and any sessionToken.
                       standby:
                         default: false
                         description: Use this key only when the others have been rejected.
                         type: boolean
                     required:
                       - secretRef
+                azure:
+                  description: Settings for azure-openai.
+                  type: object
+                  properties:
+                    apiVersion:
+                      description: "A dated api-version, such as 2024-10-21. Default: the v1 API."
+                      type: string
+                      minLength: 1
+                      maxLength: 63
+                      pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                vertex:
+                  description: Settings for vertex.
+                  type: object
+                  properties:
+                    project:
+                      type: string
+                      minLength: 1
+                      maxLength: 128
+                      pattern: ^[a-z0-9][-a-z0-9.:]*$
+                      description: The Google Cloud project.
+                  required:
+                    - project
+                bedrock:
+                  description: Settings for bedrock.
+                  type: object
+                  properties:
+                    roleArn:
+                      description: A role to assume before calling.
+                      type: string
+                      minLength: 1
+                      maxLength: 2048
+                      pattern: ^arn:[!-~]+$
+                headers:
+                  description: Headers to add to every call. They are published in a ConfigMap, so put no secret here.
+                  type: object
+                  additionalProperties:
+                    type: string
+                    minLength: 1
+                    maxLength: 1024
+                    pattern: ^[ -~]+$
+                  maxProperties: 16
+                  x-kubernetes-validations:
+                    - rule: self.all(name, name.matches('^[-A-Za-z0-9_]{1,64}$') &&
+                        !name.matches('(?i)^(authorization|proxy-authorization|x-api-key|api-key|x-goog-api-key|host|connection|upgrade|expect|keep-alive|transfer-encoding|accept-encoding|content-.*)$'))
+                      message: a header needs a plain name, and may not carry a key or describe the connection or the body
+                caSecretRef:
+                  description: PEM certificates to trust for this endpoint, in place of the public roots.
+                  type: object
+                  properties:
+                    name:
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      description: The name of a Secret in this namespace.
+                    key:
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[-._a-zA-Z0-9]+$
+                      description: The entry in that Secret.
+                  required:
+                    - name
+                    - key
                 models:
                   description: Facts about its models. A model that is not listed is assumed to support everything.
                   maxItems: 256
@@ -145,7 +226,7 @@ spec:
                         minLength: 1
                         maxLength: 256
                         pattern: ^[!-~]+$
-                        description: The provider's name for the model.
+                        description: The provider's name for the model. On Azure, the deployment's.
                       priceAs:
                         description: "The model to look up in price books. Default: name."
                         type: string
@@ -178,6 +259,29 @@ spec:
                           streaming:
                             description: False keeps calls that ask for a stream away from the model.
                             type: boolean
+                      dialect:
+                        description: "The API to call it by, where the provider has several. Default: responses for a Responses caller on openai
+                          and azure-openai, messages for a Vertex model named claude-*, and otherwise chat or gemini."
+                        type: string
+                        enum:
+                          - chat
+                          - responses
+                          - messages
+                          - gemini
+                      reasoning:
+                        description: "How it is told to reason. With none, a caller's reasoning settings are left out. Default: found by
+                          trying."
+                        type: string
+                        enum:
+                          - effort
+                          - budget
+                          - none
+                      sampling:
+                        description: False leaves out temperature, top_p and top_k, for a model that refuses them.
+                        type: boolean
+                      cacheMarkers:
+                        description: False leaves out the prompt-cache markers of translated calls, and adds none.
+                        type: boolean
                     required:
                       - name
                     x-kubernetes-validations:
@@ -189,10 +293,20 @@ spec:
               required:
                 - type
               x-kubernetes-validations:
-                - rule: self.type != 'openai-compatible' || has(self.baseURL)
-                  message: an openai-compatible provider needs a baseURL
-                - rule: has(self.baseURL) || has(self.credentials)
+                - rule: "!(self.type in ['openai-compatible', 'azure-openai']) || has(self.baseURL)"
+                  message: an openai-compatible or azure-openai provider needs a baseURL
+                - rule: has(self.baseURL) || has(self.credentials) || self.type in ['azure-openai', 'vertex', 'bedrock', 'ollama', 'vllm']
                   message: the vendor's own endpoint needs credentials
+                - rule: "!(self.type in ['vertex', 'bedrock']) || (has(self.region) && self.region.matches('^[-a-z0-9]+$'))"
+                  message: a vertex or bedrock provider needs one of its cloud's regions
+                - rule: self.type != 'vertex' || has(self.vertex)
+                  message: a vertex provider needs vertex.project
+                - rule: (!has(self.azure) || self.type == 'azure-openai') && (!has(self.vertex) || self.type == 'vertex') &&
+                    (!has(self.bedrock) || self.type == 'bedrock')
+                  message: azure, vertex and bedrock settings go only with their own type
+                - rule: "!has(self.models) || self.models.all(model, !has(model.dialect) || (!(self.type in ['anthropic', 'gemini',
+                    'bedrock']) && (self.type == 'vertex') == (model.dialect in ['messages', 'gemini'])))"
+                  message: a model's dialect is messages or gemini on vertex, and chat or responses on OpenAI's API
             status:
               type: object
               properties:
@@ -448,6 +562,14 @@ spec:
                       x-kubernetes-validations:
                         - rule: self.matches('[1-9]')
                           message: must be longer than zero
+                promptCaching:
+                  default: "off"
+                  description: With auto, a call that has no prompt-cache markers gets the provider's, after its system prompt and its
+                    last turn.
+                  type: string
+                  enum:
+                    - auto
+                    - "off"
                 params:
                   description: Defaults and ceilings for the parameters of a call.
                   type: object

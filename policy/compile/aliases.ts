@@ -1,7 +1,7 @@
 import { durationMs } from '../../crds/schema/duration.ts';
 import type { ModelAliasSpec } from '../../crds/schema/model-alias.ts';
-import { type Alias, modelId, type Tables } from '../snapshot.ts';
-import { isUsable, providerProblem } from './providers.ts';
+import { type Alias, isUsable, modelId, type Tables } from '../snapshot.ts';
+import { providerProblem } from './providers.ts';
 import { type Entry, error, fallBack } from './report.ts';
 
 type AliasEntry = Entry<ModelAliasSpec>;
@@ -39,7 +39,10 @@ function chooseVersion({ name, spec, report }: AliasEntry, providers: Tables['pr
   return edited?.candidates.length ? edited : earlier;
 }
 
-const toAlias = (name: string, { names, candidates, fallbackChain, timeouts, params }: ModelAliasSpec): Alias => ({
+const toAlias = (
+  name: string,
+  { names, candidates, fallbackChain, timeouts, params, promptCaching }: ModelAliasSpec,
+): Alias => ({
   name,
   names: names ?? [],
   candidates,
@@ -51,6 +54,7 @@ const toAlias = (name: string, { names, candidates, fallbackChain, timeouts, par
     idleMs: durationMs(timeouts.idle),
   },
   params: params ?? {},
+  cachePrompts: promptCaching === 'auto',
 });
 
 function describeSplit({ candidates }: Alias): string {

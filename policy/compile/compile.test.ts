@@ -206,3 +206,32 @@ test.each([
   const [{ path, message, suggestion }] = compile([resource]).reports[0].problems;
   expect(`${formatPath(path)} ${message}. ${suggestion}`).toContain(expected);
 });
+
+test('a suspension applies even when the rest of its edit is refused', () => {
+  const { snapshot } = after([provider('p')], [provider('p', { suspend: true, baseURL: 'http://host:99999' })]);
+  expect(snapshot.providers.get('p')).toMatchObject({ suspended: true, baseURL: 'http://127.0.0.1:1/v1' });
+});
+
+test.each([
+  [{ type: 'vertex', region: 'global', vertex: { project: 'p' } }, 'https://aiplatform.googleapis.com'],
+  [
+    { type: 'vertex', region: 'europe-west4', vertex: { project: 'p' } },
+    'https://europe-west4-aiplatform.googleapis.com',
+  ],
+  [{ type: 'vertex', region: 'eu', vertex: { project: 'p' } }, 'https://aiplatform.eu.rep.googleapis.com'],
+  [{ type: 'bedrock', region: 'eu-west-1' }, 'https://bedrock-runtime.eu-west-1.amazonaws.com'],
+  [{ type: 'ollama' }, 'http://localhost:11434/v1'],
+])('%j needs no URL and no key', (spec, baseURL) => {
+  expect(compile([provider('p', { ...spec, baseURL: undefined })]).snapshot.providers.get('p').baseURL).toBe(baseURL);
+});
+
+test.each([
+  [
+    { type: 'vertex', region: 'eu', vertex: { project: 'p' }, credentials: credentials('s', 'k') },
+    '{"type":"external_account"}',
+  ],
+  [{ type: 'bedrock', region: 'eu', credentials: credentials('s', 'k') }, '{"accessKeyId":"only-half"}'],
+  [{ caSecretRef: { name: 's', key: 'k' } }, 'not a certificate'],
+])('a Secret of the wrong form is refused: %#', (spec, k) => {
+  expect(verdict(compile([secret('s', { k }), provider('p', spec)]), 'p')).toEqual(['refused', 'SecretUnusable']);
+});

@@ -3,16 +3,15 @@ import { didYouMean, type FieldPath, type Problem } from '../problem.ts';
 import type { Resource } from '../resource.ts';
 import { duplicateObject } from './entries.ts';
 import { error, type Report } from './report.ts';
+import { API_KEY, type SecretFormat } from './secret-formats.ts';
 
 /** Marks the Secrets that belong to Sluice itself. Policy may not refer to them. */
 export const INTERNAL_LABEL = 'sluice.dev/internal';
 
-const MAX_KEY_LENGTH = 8192;
-
 type Lookup = { value: string; uid: string; problem?: never } | { problem: Problem };
 
 /** `path` is where the reference stands, for the problem if there is one. */
-export type KeyReader = (ref: SecretRef, path: FieldPath) => Lookup;
+export type KeyReader = (ref: SecretRef, path: FieldPath, format?: SecretFormat) => Lookup;
 
 /** A name that is defined twice resolves to nothing. */
 export function indexSecrets(
@@ -28,8 +27,8 @@ export function indexSecrets(
   }
   for (const { resource } of reports) secrets.delete(resource.metadata.name);
 
-  const readKey: KeyReader = (ref, path) => {
-    const found = lookUp(secrets, ref, path);
+  const readKey: KeyReader = (ref, path, format = API_KEY) => {
+    const found = lookUp(secrets, ref, path, format);
     return assumeMissing && found.problem?.reason === 'SecretNotFound'
       ? { value: `${ref.name}/${ref.key}`, uid: '' }
       : found;
@@ -48,8 +47,13 @@ function entriesOf({ data, stringData }: Resource): Map<string, string> {
   return new Map([...decoded, ...Object.entries(stringData ?? {})]);
 }
 
-/** Reads an API key. The newline that `echo` and editors add is not part of it. */
-function lookUp(secrets: ReadonlyMap<string, Resource>, { name, key }: SecretRef, path: FieldPath): Lookup {
+/** The newline that `echo` and editors add is not part of the value. */
+function lookUp(
+  secrets: ReadonlyMap<string, Resource>,
+  { name, key }: SecretRef,
+  path: FieldPath,
+  format: SecretFormat,
+): Lookup {
   const secret = secrets.get(name);
   if (!secret) {
     const suggestion = didYouMean(name, secrets.keys()) ?? `Create it, with the entry "${key}".`;
@@ -60,15 +64,15 @@ function lookUp(secrets: ReadonlyMap<string, Resource>, { name, key }: SecretRef
     return { problem: error('SecretRefused', [...path, 'name'], message, 'Keep the key in a Secret of your own.') };
   }
   const entries = entriesOf(secret);
-  const value = entries.get(key)?.trim();
-  if (value === undefined) {
+  const text = entries.get(key)?.trim();
+  if (text === undefined) {
     const suggestion = didYouMean(key, entries.keys()) ?? 'Add the entry.';
     return { problem: error('SecretNotFound', [...path, 'key'], `Secret "${name}" has no entry "${key}"`, suggestion) };
   }
-  if (value.length > MAX_KEY_LENGTH || !/^[!-~]+$/.test(value)) {
-    const message = `entry "${key}" of Secret "${name}" is ${value === '' ? 'empty' : 'not a key'}`;
-    const suggestion = `A key is one word of printable ASCII, up to ${MAX_KEY_LENGTH} characters.`;
-    return { problem: error('SecretUnusable', [...path, 'key'], message, suggestion) };
+  const value = format.read(text);
+  if (value === undefined) {
+    const message = `entry "${key}" of Secret "${name}" ${text === '' ? 'is empty' : 'cannot be used'}`;
+    return { problem: error('SecretUnusable', [...path, 'key'], message, `It must be ${format.expected}.`) };
   }
   return { value, uid: secret.metadata.uid ?? '' };
 }

@@ -1,5 +1,5 @@
 import { allows } from '../access.ts';
-import { isUsable } from '../compile/providers.ts';
+import { isUsable } from '../snapshot.ts';
 import type { CallFacts, Objection, Step } from './types.ts';
 
 type Filter = (step: Step, call: CallFacts) => Objection | undefined;
@@ -25,10 +25,15 @@ const capability: Filter = ({ facts }, { needs }) => {
   return lacking && { reason: 'capability', detail: `it does not support ${lacking}` };
 };
 
-const expressible: Filter = ({ dialect }, call) => {
-  const found = call.inexpressibleIn(dialect);
+const expressible: Filter = (step, call) => {
+  const found = call.inexpressibleBy(step);
   return found && { reason: 'inexpressible', field: found.field, detail: `${found.field} ${found.why}` };
 };
+
+const holdsState: Filter = ({ provider, dialect }, { pin }) =>
+  pin?.required && (provider.name !== pin.provider || dialect !== 'responses')
+    ? { reason: 'pinned', detail: `the call continues a response that ${pin.provider} stores` }
+    : undefined;
 
 const contextWindow: Filter = ({ facts, params }, { inputTokens }) => {
   const limit = Math.min(facts?.contextWindow ?? Infinity, params.maxInputTokens ?? Infinity);
@@ -41,7 +46,7 @@ const inService: Filter = ({ provider }) => {
   return isUsable(provider) ? undefined : { reason: 'noCredential', detail: 'its provider has no usable key' };
 };
 
-const FILTERS = [residency, dataClass, capability, expressible, contextWindow, inService];
+const FILTERS = [residency, dataClass, holdsState, capability, expressible, contextWindow, inService];
 
 /** The first reason that a step may not serve a call. Every step of every plan passes through here. */
 export function objectionTo(step: Step, call: CallFacts): Objection | undefined {

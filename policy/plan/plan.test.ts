@@ -57,7 +57,7 @@ test.each([
   ['dataClass', { dataClasses: ['pii'] }, {}, { dataClasses: ['pii', 'phi'] }],
   ['dataClass', {}, {}, { dataClasses: ['pii'] }],
   ['capability', { models: [{ name: 'a', supports: { tools: false } }] }, {}, { needs: ['streaming', 'tools'] }],
-  ['inexpressible', {}, {}, { inexpressibleIn: () => ({ field: 'n', why: 'is odd' }) }],
+  ['inexpressible', {}, {}, { inexpressibleBy: () => ({ field: 'n', why: 'is odd' }) }],
   ['contextWindow', { models: [{ name: 'a', contextWindow: 9 }] }, {}, {}],
   ['suspended', { suspend: true }, {}, {}],
   ['noCredential', { credentials: credentials('none', 'k') }, {}, {}],

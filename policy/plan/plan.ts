@@ -1,8 +1,8 @@
 import { DEFAULT_CHAIN } from '../compile/chains.ts';
-import { PROVIDER_TYPES } from '../provider-types.ts';
+import { dialectFor } from '../provider-types.ts';
 import { type Alias, type ChainStep, type ModelRef, modelId, type Snapshot } from '../snapshot.ts';
 import { objectionTo } from './filters.ts';
-import { drawByWeight } from './order.ts';
+import { drawByWeight, pinnedFirst } from './order.ts';
 import { narrowParams } from './params.ts';
 import type { CallFacts, Dropped, Objection, Plan, Signals, Step } from './types.ts';
 
@@ -23,8 +23,13 @@ export function plan(snapshot: Snapshot, call: CallFacts, signals: Signals): Pla
       drop(ref, { reason: 'notFound', detail: 'its provider does not exist' });
       return;
     }
-    const { dialect } = PROVIDER_TYPES[provider.type];
-    const step = { provider, model: ref.model, facts: snapshot.models.get(modelId(ref)), dialect, ...terms };
+    const facts = snapshot.models.get(modelId(ref));
+    const dialect = dialectFor(call.dialect, provider.type, ref.model, facts);
+    if (!dialect) {
+      drop(ref, { reason: 'capability', detail: `its provider has no API for ${call.dialect}` });
+      return;
+    }
+    const step = { provider, model: ref.model, facts, dialect, ...terms };
     const objection = objectionTo(step, call);
     if (objection) drop(ref, objection);
     else steps.push(step);
@@ -62,7 +67,12 @@ export function plan(snapshot: Snapshot, call: CallFacts, signals: Signals): Pla
     else dropped.push({ ...target, reason: 'notFound', detail: 'it does not exist' });
   }
 
-  return { steps, dropped, maxAttempts: chain.maxAttempts ?? steps.length + 1, retry: chain.retry };
+  return {
+    steps: pinnedFirst(steps, call.pin),
+    dropped,
+    maxAttempts: chain.maxAttempts ?? steps.length + 1,
+    retry: chain.retry,
+  };
 }
 
 const chainTerms = ({ triggers, degraded, timeoutMs, params }: ChainStep, own: Terms): Terms => ({

@@ -1,7 +1,7 @@
 import type { Trigger } from '../../crds/schema/fallback-chain.ts';
-import type { Capability, ModelFacts } from '../../crds/schema/model-provider.ts';
+import type { Capability, ModelFacts } from '../../crds/schema/model-facts.ts';
 import type { Params } from '../../crds/schema/params.ts';
-import type { DialectName } from '../provider-types.ts';
+import type { CallerDialectName, DialectName } from '../provider-types.ts';
 import type { Alias, ModelRef, Provider, RetryPolicy, Tenant } from '../snapshot.ts';
 
 /** What the planner knows of a call. */
@@ -10,11 +10,19 @@ export interface CallFacts {
   readonly tenant: Tenant;
   /** The tenant's classes and the call's own. */
   readonly dataClasses: readonly string[];
+  readonly dialect: CallerDialectName;
   readonly needs: readonly Capability[];
   /** An estimate. */
   readonly inputTokens: number;
-  /** Says which field of the request, if any, a dialect has no way to carry. */
-  readonly inexpressibleIn: (dialect: DialectName) => Inexpressible | undefined;
+  /** Says which field of the request, if any, a step's API has no way to carry. */
+  readonly inexpressibleBy: (step: Step) => Inexpressible | undefined;
+  readonly pin?: Pin | undefined;
+}
+
+/** The deployment that made state which the call carries. */
+export interface Pin extends ModelRef {
+  /** Whether the call makes no sense anywhere else. Encrypted reasoning can be left behind; a stored response cannot. */
+  readonly required: boolean;
 }
 
 export interface Inexpressible {
@@ -42,7 +50,7 @@ export interface Step {
   readonly facts: ModelFacts | undefined;
   readonly dialect: DialectName;
   /** Why it is in the plan. */
-  readonly reason: 'weighted' | 'standby' | 'chain';
+  readonly reason: 'weighted' | 'standby' | 'chain' | 'pinned';
   /** The failures that may lead to it. */
   readonly triggers: readonly Trigger[];
   /** True when nothing but one of its triggers may lead to it, so it cannot open a call. */
@@ -55,6 +63,7 @@ export interface Step {
 export type DropReason =
   | 'residency'
   | 'dataClass'
+  | 'pinned'
   | 'capability'
   | 'inexpressible'
   | 'contextWindow'

@@ -70,6 +70,13 @@ export class Walk {
     return { step, waitMs };
   }
 
+  /** The same step again at once, for a request that has been mended. */
+  repeat(step: Step): Move | undefined {
+    if (this.#attemptsLeft === 0) return undefined;
+    this.#attemptsLeft--;
+    return { step, waitMs: 0 };
+  }
+
   #stepsFor(failure: FailureClass): Step[] {
     // An answer that we cannot make sense of is the provider's fault as far as the caller is concerned.
     const trigger = failure === 'unclassified' ? 'providerError' : failure;

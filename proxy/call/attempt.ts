@@ -3,7 +3,7 @@ import { costOf, findPrice } from '../../policy/pricing.ts';
 import type { Policy, Price } from '../../policy/snapshot.ts';
 import { NO_USAGE, type Usage } from '../../policy/usage.ts';
 import type { FinishReason } from '../dialects/answer.ts';
-import { Failure } from '../providers/failure.ts';
+import { Failure, type Remedy } from '../providers/failure.ts';
 import { Progress } from './progress.ts';
 import { after } from './timer.ts';
 
@@ -32,6 +32,8 @@ export class Attempt {
 
   finish: FinishReason | undefined;
   failure: Failure | undefined;
+  /** What was changed in the request because of that failure. */
+  remedy: Remedy | undefined;
   /** Set when the attempt ends. */
   latencyMs: number | undefined;
   usage: Usage = NO_USAGE;
@@ -43,6 +45,7 @@ export class Attempt {
   readonly #startedAtMs: number;
   readonly #controller = new AbortController();
   readonly #timers = new Map<TimeLimit, NodeJS.Timeout>();
+  #sent = false;
 
   constructor(call: Owner, step: Step, credentialId: string | undefined) {
     this.#call = call;
@@ -70,6 +73,10 @@ export class Attempt {
     clearTimeout(this.#timers.get(name));
   }
 
+  markSent(): void {
+    this.#sent = true;
+  }
+
   commit(): void {
     this.committedAtMs = this.#call.elapsedMs;
     this.lift('fair_share');
@@ -82,13 +89,14 @@ export class Attempt {
 
   /** The provider failed. That is free unless it had begun to work. Returns the failure that came first. */
   fail(failure: Failure): Failure {
+    if (failure.usage) this.progress.observe([{ type: 'usage', usage: failure.usage, final: true }]);
     this.#stop(failure, this.progress.started);
     return this.failure ?? failure;
   }
 
-  /** We gave up, and the provider may bill for the input all the same. */
+  /** We gave up, and a provider that had the request, and had not refused it, may bill for it all the same. */
   abandon(failure: Failure): void {
-    this.#stop(failure, true);
+    this.#stop(failure, this.progress.started || (this.#sent && (this.status ?? 200) < 300));
   }
 
   #stop(failure: Failure, billed: boolean): void {

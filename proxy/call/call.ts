@@ -50,6 +50,7 @@ export class Call {
   readonly #started = performance.now();
   readonly #controller = new AbortController();
   #deadlineMs = Infinity;
+  #expire = () => {};
   #deadlineTimer: NodeJS.Timeout | undefined;
 
   constructor(endpoint: Endpoint, channel: Channel, policy: Policy) {
@@ -75,13 +76,20 @@ export class Call {
   /** A deadline that the caller chose says nothing about a provider's health, so it has a class of its own. */
   setDeadline(deadlineMs: number, setBy: 'caller' | 'policy'): void {
     this.#deadlineMs = deadlineMs;
-    this.#deadlineTimer = after(this.timeLeftMs, () => {
+    this.#expire = () => {
       const source = setBy === 'caller' ? 'x-sluice-deadline-ms' : "the alias's timeouts.total";
       this.interrupt({
         failure: new Failure(setBy === 'caller' ? 'deadline' : 'timeout', 'deadline'),
         error: new GatewayError('DEADLINE_EXCEEDED', `The call outlasted the ${deadlineMs} ms that ${source} allows.`),
       });
-    });
+    };
+    this.#deadlineTimer = after(this.timeLeftMs, this.#expire);
+  }
+
+  /** Whether it is worth doing more. It does not wait for the deadline's timer to have its turn. */
+  isLive(): boolean {
+    if (this.timeLeftMs <= 0) this.#expire();
+    return this.interruption === undefined;
   }
 
   interrupt(interruption: Interruption): void {

@@ -12,7 +12,7 @@ export async function deliver(call: Call, answer: Answer): Promise<void> {
 
   channel.open(provenanceHeaders(call));
   try {
-    for (let text: string | undefined = answer.opening; text !== undefined; text = await answer.rest.next()) {
+    for (let text: string | undefined = answer.opening; text !== undefined; text = await answer.rest?.next()) {
       await channel.write(text, signal);
     }
   } catch (cause) {

@@ -1,9 +1,5 @@
-import { outputCap } from '../../policy/plan/params.ts';
-import type { Step } from '../../policy/plan/types.ts';
-import { PROVIDER_TYPES } from '../../policy/provider-types.ts';
-import type { FinishReason } from '../dialects/answer.ts';
-import type { CallRequest, Target } from '../dialects/dialect.ts';
-import { PROVIDER_DIALECTS } from '../dialects/translation.ts';
+import type { Ending, FinishReason } from '../dialects/answer.ts';
+import type { Binding } from '../dialects/dialect.ts';
 import { asText } from '../json/values.ts';
 import { classifyResponse, transportFailure } from '../providers/classify.ts';
 import { type ProviderResponse, readBody } from '../providers/client.ts';
@@ -11,83 +7,121 @@ import { Failure } from '../providers/failure.ts';
 import type { Attempt } from './attempt.ts';
 import type { Call } from './call.ts';
 import type { Gateway } from './gateway.ts';
+import { remember } from './recall.ts';
 import { Relay } from './relay.ts';
 import type { Route } from './route.ts';
 
 /** In the caller's dialect. A stream's `rest` throws a `Failure` when it breaks off. */
-export type Answer = { readonly body: string | Buffer } | { readonly opening: string; readonly rest: Relay };
+export type Answer = { readonly body: string | Buffer } | { readonly opening: string; readonly rest?: Relay };
 
-const MAX_ANSWER_BYTES = 64 * 1024 * 1024;
+export interface Exchange {
+  readonly call: Call;
+  readonly route: Route;
+  readonly attempt: Attempt;
+  readonly binding: Binding;
+  /** An empty answer counts as a failure only when another model could do better. */
+  readonly refuseEmpty: boolean;
+}
+
+const MAX_ANSWER_BYTES = 256 * 1024 * 1024;
 const MAX_ERROR_BYTES = 1024 * 1024;
+const ERROR_BODY_TIMEOUT_MS = 1000;
+const CONCURRENT_PARTS = 8;
+const REQUEST_ID_HEADERS = ['x-request-id', 'request-id', 'x-amzn-requestid', 'apim-request-id'];
 
-const utf8 = new TextDecoder();
+/** Makes one attempt. */
+export async function exchange(gateway: Gateway, parts: Exchange): Promise<Answer | Failure> {
+  const { call, route, attempt, binding, refuseEmpty } = parts;
+  const { stream } = route.request;
 
-/** Makes one provider call. An empty answer counts as a failure only when another model could do better. */
-export async function exchange(
-  { client }: Gateway,
-  call: Call,
-  { alias, request, translations }: Route,
-  attempt: Attempt,
-  refuseEmpty: boolean,
-): Promise<Answer | Failure> {
-  const { step, credentialId, signal, progress } = attempt;
-  const dialect = PROVIDER_DIALECTS[step.dialect];
-  const body = translations.bodyFor(step.dialect, targetOf(step, request));
-  const key = credentialId && call.policy.credentials.get(credentialId);
-  const native = step.dialect === request.dialect;
-  const identity = { id: call.id, model: step.model, createdMs: call.receivedAt };
-
-  function conclude(finish: FinishReason): void {
-    if (refuseEmpty && finish === 'stop' && !progress.hasContent) throw new Failure('invalidOutput', 'empty_answer');
+  /** Accepts the model's finish, and returns the last of the answer. */
+  function conclude<Last>(finish: FinishReason, write: (ending: Ending) => Last): Last {
+    if (refuseEmpty && finish === 'stop' && !attempt.progress.hasContent)
+      throw new Failure('invalidOutput', 'empty_answer');
+    const last = write({ finish, usage: attempt.progress.usage(route.request.inputTokens) });
     attempt.succeed(finish);
+    remember(gateway, call, attempt);
+    return last;
   }
 
   try {
-    const response = await client.send({ provider: step.provider, dialect, key, body, signal });
-    await checkStatus(response, attempt);
-
-    if (request.stream && !asText(response.headers['content-type']).includes('json')) {
-      const writer = native ? request.forwardStream() : request.writeStream(identity);
-      const rest = new Relay({
-        attempt,
-        response,
-        reader: dialect.readStream(),
-        writer,
-        conclude,
-        idleMs: alias.timeouts.idleMs,
-      });
+    const [first = '', ...others] = binding.bodies;
+    const codec = stream ? await binding.openStream?.() : undefined;
+    const response = await send(gateway, parts, first);
+    if (codec && !asText(response.headers['content-type']).includes('json')) {
+      const rest = new Relay({ attempt, response, ...codec, conclude, idleMs: route.alias.timeouts.idleMs });
       return { opening: await rest.open(), rest };
     }
 
-    const bytes = await readBody(response, MAX_ANSWER_BYTES);
-    const { events, finish } = dialect.readAnswer(utf8.decode(bytes));
-    progress.observe(events);
-    if (request.stream) throw new Failure('providerError', 'not_a_stream');
-    conclude(finish);
-    return { body: native ? bytes : request.writeAnswer(identity, events, { finish, usage: attempt.usage }) };
+    const { events, finish, write } = binding.readWhole(
+      await gather(response, others, attempt, (body) => send(gateway, parts, body)),
+    );
+    attempt.progress.observe(events);
+    const body = conclude(finish, write);
+    return stream ? { opening: body.toString() } : { body };
   } catch (cause) {
     return attempt.fail(cause instanceof Failure ? cause : transportFailure(cause));
   }
 }
 
-function targetOf(step: Step, request: CallRequest): Target {
-  const { max_tokens: _, ...defaults } = step.params.defaults ?? {};
-  return {
-    model: step.model,
-    stream: request.stream,
-    outputCap: outputCap(step, request.outputCap),
-    capField: PROVIDER_TYPES[step.provider.type].capField,
-    modelMaxOutput: step.facts?.maxOutputTokens,
-    defaults,
-  };
-}
+/** Resolves with a response that has a good status. */
+async function send(
+  { client }: Gateway,
+  { call, route, attempt, binding }: Exchange,
+  body: string,
+): Promise<ProviderResponse> {
+  const { step, credentialId, signal } = attempt;
+  const { stream } = route.request;
+  const onSend = () => attempt.markSent();
+  const response = await client.send({
+    step,
+    stream,
+    headers: binding.headers,
+    body,
+    secrets: call.policy.credentials,
+    credentialId,
+    signal,
+    onSend,
+  });
 
-async function checkStatus(response: ProviderResponse, attempt: Attempt): Promise<void> {
   const { statusCode, headers } = response;
   attempt.status = statusCode;
-  attempt.providerRequestId = asText(headers['x-request-id'] ?? headers['request-id']).slice(0, 128) || undefined;
-  if (statusCode >= 200 && statusCode < 300) return;
-  // The status is enough to go on when the body cannot be read.
+  attempt.providerRequestId =
+    asText(REQUEST_ID_HEADERS.map((name) => headers[name]).find(Boolean)).slice(0, 128) || undefined;
+  if (statusCode >= 200 && statusCode < 300) return response;
+
+  // The status is enough to go on when the body is slow or cannot be read.
+  const timer = setTimeout(() => response.body.destroy(), ERROR_BODY_TIMEOUT_MS);
   const text = await readBody(response, MAX_ERROR_BYTES).then(String, () => '');
+  clearTimeout(timer);
   throw classifyResponse(statusCode, headers, text, Date.now());
+}
+
+/** Reads the first answer, and gets those to any further parts of a batch. */
+async function gather(
+  first: ProviderResponse,
+  others: readonly string[],
+  attempt: Attempt,
+  ask: (body: string) => Promise<ProviderResponse>,
+): Promise<Buffer[]> {
+  let room = MAX_ANSWER_BYTES;
+  async function read(response: ProviderResponse): Promise<Buffer> {
+    const bytes = await readBody(response, room);
+    room -= bytes.length;
+    return bytes;
+  }
+
+  const queue = others.entries();
+  try {
+    const answers = [await read(first)];
+    const work = async () => {
+      for (const [index, body] of queue) answers[index + 1] = await read(await ask(body));
+    };
+    if (others.length > 0) await Promise.all(Array.from({ length: CONCURRENT_PARTS }, work));
+    return answers;
+  } catch (cause) {
+    // The provider had begun to answer, so it did the work.
+    attempt.progress.started = true;
+    throw cause;
+  }
 }

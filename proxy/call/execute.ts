@@ -1,7 +1,8 @@
 import type { Step } from '../../policy/plan/types.ts';
-import { Walk } from '../../policy/plan/walk.ts';
+import { type Move, Walk } from '../../policy/plan/walk.ts';
 import { Failure } from '../providers/failure.ts';
 import { Attempt } from './attempt.ts';
+import { Bindings } from './bindings.ts';
 import type { Call } from './call.ts';
 import { type Answer, exchange } from './exchange.ts';
 import { exhaustedError, noRouteError } from './final-error.ts';
@@ -13,35 +14,46 @@ import { pause } from './timer.ts';
 /** Walks the plan until an attempt has a whole answer or a stream's first content. All fallback happens here. */
 export async function execute(gateway: Gateway, call: Call, route: Route): Promise<Answer> {
   const walk = new Walk(route.plan);
+  const bindings = new Bindings(call, route);
   const rejectedKeys = new Set<string>();
   const hasUntriedKey = ({ provider }: Step) => provider.credentials?.some(({ id }) => !rejectedKeys.has(id)) ?? false;
 
-  let move = walk.start();
+  let move: Move | undefined = walk.start();
   if (!move) throw noRouteError(route);
   if (route.request.stream) call.channel.expectStream(identityHeaders(call));
 
   while (move) {
-    const { step, waitMs } = move;
+    const { step, waitMs }: Move = move;
     if (waitMs > 0) await pause(waitMs, call.signal);
-    if (call.interruption) break;
+    if (!call.isLive()) break;
 
-    const credential = gateway.credentials.choose(step.provider, rejectedKeys, Date.now());
+    const credential = gateway.credentials.choose(
+      step.provider,
+      rejectedKeys,
+      Date.now(),
+      route.recalled.pin?.credential,
+    );
+    const binding = bindings.for(step);
     const attempt = new Attempt(call, step, credential?.id);
     call.attempts.push(attempt);
     limitTime(attempt, call, route, walk.hasFallbackFor('timeout'));
 
-    const outcome = await exchange(gateway, call, route, attempt, walk.hasFallbackFor('invalidOutput'));
+    const outcome = await exchange(gateway, {
+      call,
+      route,
+      attempt,
+      binding,
+      refuseEmpty: walk.hasFallbackFor('invalidOutput'),
+    });
     if (!(outcome instanceof Failure)) return outcome;
 
     if (credential && (outcome.class === 'providerAuth' || outcome.class === 'providerQuota')) {
       rejectedKeys.add(credential.id);
       gateway.credentials.rest(credential.id, Date.now());
     }
-    move = walk.after(step, outcome, {
-      timeLeftMs: call.timeLeftMs,
-      hasSpareCredential: hasUntriedKey(step),
-      random: Math.random,
-    });
+    attempt.remedy = bindings.mend(step, outcome.remedy);
+    const circumstances = { timeLeftMs: call.timeLeftMs, hasSpareCredential: hasUntriedKey(step), random: Math.random };
+    move = attempt.remedy ? walk.repeat(step) : walk.after(step, outcome, circumstances);
   }
   throw exhaustedError(call);
 }

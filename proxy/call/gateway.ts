@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { ProviderClient } from '../providers/client.ts';
 import type { CredentialPool } from '../providers/credential-pool.ts';
+import type { PinStore } from '../state/pins.ts';
 import type { AuditLog } from '../telemetry/audit-log.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
 
@@ -8,6 +9,7 @@ import type { Metrics } from '../telemetry/metrics.ts';
 export interface Gateway {
   readonly client: ProviderClient;
   readonly credentials: CredentialPool;
+  readonly pins: PinStore;
   readonly audit: AuditLog;
   readonly metrics: Metrics;
   readonly log: Logger;

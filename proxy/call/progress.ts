@@ -1,31 +1,32 @@
 import { estimateTokens, NO_USAGE, promptTokens, type Usage } from '../../policy/usage.ts';
 import type { AnswerEvent } from '../dialects/answer.ts';
 
+const MAX_STATE = 1024;
+
 /** What a model has produced so far, without the content itself. */
 export class Progress {
   hasContent = false;
-  refused = false;
+  /** Whether there is any sign that the provider did billable work. */
+  started = false;
+  readonly state: string[] = [];
   #outputBytes = 0;
   #reported: Usage | undefined;
   #reportIsFinal = false;
 
   observe(events: readonly AnswerEvent[]): void {
     for (const event of events) {
+      this.started = true;
       if (event.type === 'usage') {
         this.#reported = event.usage;
         this.#reportIsFinal = event.final;
-        continue;
+      } else if (event.type === 'state') {
+        if (this.state.length < MAX_STATE) this.state.push(event.id);
+      } else if (event.type !== 'seal') {
+        this.hasContent = true;
+        if ('text' in event) this.#outputBytes += Buffer.byteLength(event.text);
+        if (event.type === 'toolCall') this.#outputBytes += event.name.length;
       }
-      this.hasContent = true;
-      if (event.type === 'refusal') this.refused = true;
-      if ('text' in event) this.#outputBytes += Buffer.byteLength(event.text);
-      if (event.type === 'toolCall') this.#outputBytes += event.name.length;
     }
-  }
-
-  /** Whether there is any sign that the provider did billable work. */
-  get started(): boolean {
-    return this.hasContent || this.#reported !== undefined;
   }
 
   get estimated(): boolean {

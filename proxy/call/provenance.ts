@@ -21,6 +21,8 @@ export const totalCost = ({ attempts }: Call): bigint | undefined =>
 
 export const identityHeaders = ({ id, policy }: Call): HeaderSet => ({
   'x-request-id': id,
+  // Where Anthropic's SDKs look for it.
+  'request-id': id,
   'x-sluice-revision': policy.snapshot.revision,
 });
 

@@ -1,31 +1,28 @@
-import type { FinishReason } from '../dialects/answer.ts';
-import type { StreamReader, StreamWriter } from '../dialects/dialect.ts';
-import { type Frame, sseParser } from '../dialects/sse.ts';
+import type { Ending, FinishReason } from '../dialects/answer.ts';
+import type { StreamCodec } from '../dialects/dialect.ts';
+import { type Frame, Outbox } from '../dialects/sse.ts';
 import { transportFailure } from '../providers/classify.ts';
 import type { ProviderResponse } from '../providers/client.ts';
 import { Failure } from '../providers/failure.ts';
 import type { Attempt } from './attempt.ts';
 
-export interface RelayParts {
+export interface RelayParts extends StreamCodec {
   readonly attempt: Attempt;
   readonly response: ProviderResponse;
-  readonly reader: StreamReader;
-  readonly writer: StreamWriter;
   /** Ends the attempt with the model's finish, or throws a `Failure` for an answer that will not do. */
-  readonly conclude: (finish: FinishReason) => void;
+  readonly conclude: (finish: FinishReason, write: (ending: Ending) => string) => string;
   readonly idleMs: number;
 }
 
 const MAX_OPENING_CHARACTERS = 4 * 1024 * 1024;
-/** How long a provider has to end its body after the last frame, so that the connection can be used again. */
-const LINGER_MS = 1000;
+/** How long a provider has, once the model has finished, to report usage and end its body. */
+const LINGER_MS = 2000;
 
 /** Carries a provider's stream into the caller's dialect. It reads only when asked, which is the backpressure. */
 export class Relay {
   readonly #parts: RelayParts;
   readonly #chunks: AsyncIterator<Buffer>;
-  readonly #parser = sseParser();
-  #pending = '';
+  readonly #pending = new Outbox();
   #ended = false;
   #failure: Failure | undefined;
 
@@ -44,57 +41,55 @@ export class Relay {
     // Content commits even when a failure came in the same read, so the outcome does not depend on packet sizes.
     if (this.#failure && !attempt.progress.hasContent) throw this.#failure;
     attempt.commit();
-    return this.#take();
+    return this.#pending.take();
   }
 
   /** The next text for the caller, or nothing at the end. All that came before a failure is given out first. */
   async next(): Promise<string | undefined> {
-    const { attempt, idleMs } = this.#parts;
-    while (!this.#ended && this.#pending === '') {
-      attempt.limit('idle', idleMs);
+    const { attempt, reader, idleMs } = this.#parts;
+    while (!this.#ended && this.#pending.length === 0) {
+      if (reader.finish === undefined) attempt.limit('idle', idleMs);
       await this.#read();
       attempt.lift('idle');
     }
-    if (this.#pending !== '') return this.#take();
+    if (this.#pending.length > 0) return this.#pending.take();
     if (this.#failure) throw this.#failure;
     return undefined;
   }
 
-  #take(): string {
-    const text = this.#pending;
-    this.#pending = '';
-    return text;
-  }
-
   async #read(): Promise<void> {
+    const { parser, reader, response } = this.#parts;
+    const timer = reader.finish && setTimeout(() => response.body.destroy(), LINGER_MS);
     try {
       const { done, value } = await this.#chunks.next();
-      this.#translate(done ? this.#parser.end() : this.#parser.push(value));
-      if (done || this.#parts.reader.closed) this.#end(undefined);
+      this.#translate(done ? parser.end() : parser.push(value));
+      if (done || reader.closed) this.#end(undefined);
     } catch (cause) {
       this.#end(cause instanceof Failure ? cause : transportFailure(cause));
+    } finally {
+      clearTimeout(timer);
     }
   }
 
-  #translate(frames: readonly Frame[]): void {
+  #translate(frames: Iterable<Frame>): void {
     const { attempt, reader, writer } = this.#parts;
     for (const frame of frames) {
       if (reader.closed) return;
       const events = reader.read(frame);
       attempt.progress.observe(events);
-      this.#pending += writer.write(events, frame);
+      this.#pending.add(writer.write(events, frame));
     }
   }
 
-  /** Once the model has said why it stopped, the answer is whole, whatever then happens to the connection. */
+  /** Once the model has said why it stopped, the answer is whole whatever happens to the connection, unless the provider says otherwise. */
   #end(breakage: Failure | undefined): void {
     const { attempt, reader, writer, conclude } = this.#parts;
     const { finish } = reader;
     this.#ended = true;
     try {
-      if (finish === undefined) throw breakage ?? new Failure('providerError', 'truncated_stream');
-      conclude(finish);
-      this.#pending += writer.end({ finish, usage: attempt.usage });
+      if (finish === undefined || breakage?.reported)
+        throw breakage ?? new Failure('providerError', 'truncated_stream');
+      this.#pending.add(conclude(finish, (ending) => writer.end(ending)));
       void this.#release();
     } catch (cause) {
       if (!(cause instanceof Failure)) throw cause;
@@ -102,6 +97,7 @@ export class Relay {
     }
   }
 
+  /** Reads to the end of the body, so that its connection can be used again. */
   async #release(): Promise<void> {
     const { body } = this.#parts.response;
     const timer = setTimeout(() => body.destroy(), LINGER_MS);

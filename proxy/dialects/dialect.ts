@@ -1,24 +1,27 @@
-import type { Capability } from '../../crds/schema/model-provider.ts';
+import type { IncomingHttpHeaders } from 'node:http';
+import type { Capability, ModelFacts } from '../../crds/schema/model-facts.ts';
 import type { ParamDefaults } from '../../crds/schema/params.ts';
-import type { DialectName, ProviderProfile } from '../../policy/provider-types.ts';
+import type { ProviderType } from '../../crds/schema/provider-type.ts';
+import type { Inexpressible } from '../../policy/plan/types.ts';
+import type { CallerDialectName, DialectName, ProviderProfile } from '../../policy/provider-types.ts';
 import type { GatewayError } from '../errors/gateway-error.ts';
 import type { JsonBody } from '../json/body.ts';
+import type { Remedy } from '../providers/failure.ts';
 import type { AnswerEvent, AnswerIdentity, Ending, FinishReason, WholeAnswer } from './answer.ts';
-import type { Prompt } from './prompt.ts';
-import type { Frame } from './sse.ts';
+import type { Frame, FrameParser } from './sse.ts';
 
 /** The side of a dialect that faces callers. */
 export interface CallerDialect {
   /** Checks only what the gateway relies on. Throws a `GatewayError`. */
-  readRequest(body: JsonBody): CallRequest;
+  readRequest(body: JsonBody, headers: IncomingHttpHeaders): CallRequest;
   errorBody(error: GatewayError): string;
   /** Ends a stream that has begun. */
   errorEvent(error: GatewayError): string;
 }
 
-/** A caller's request. It never changes, so every attempt starts from the original. */
-export interface CallRequest {
-  readonly dialect: DialectName;
+/** What policy needs to know of a request. */
+export interface RequestFacts {
+  readonly dialect: CallerDialectName;
   readonly model: string;
   readonly stream: boolean;
   readonly user: string | undefined;
@@ -26,36 +29,58 @@ export interface CallRequest {
   readonly needs: readonly Capability[];
   /** An estimate. */
   readonly inputTokens: number;
-
-  /** For a provider of the same dialect: the caller's own text, with only what policy changes spliced in. */
-  passThrough(target: Target): string;
-  forwardStream(): StreamWriter;
-
-  /** For any other provider. Throws `CannotExpress`. */
-  toPrompt(): Prompt;
-  writeAnswer(identity: AnswerIdentity, events: readonly AnswerEvent[], ending: Ending): string;
-  writeStream(identity: AnswerIdentity): StreamWriter;
+  /** The most that the model must hold at once, where that is less: the longest text of a batch. */
+  readonly windowTokens?: number;
+  /** Oldest first. */
+  readonly state: readonly StateReference[];
 }
 
-/** The side of a dialect that faces providers. Its readers throw a `Failure`. */
-export interface ProviderDialect {
-  readonly path: string;
-  readonly headers: Readonly<Record<string, string>>;
-  readAnswer(text: string): WholeAnswer;
-  readStream(): StreamReader;
+/** Something in a request that only the deployment which made it will know. */
+export interface StateReference {
+  readonly id: string;
+  /** Set when the request makes no sense without it. */
+  readonly requiredBy?: string;
 }
 
-/** Throws `CannotExpress` at once, or returns a writer of the request for any target. */
-export type PromptEncoder = (prompt: Prompt) => (target: Target) => string;
+/** A caller's request. It never changes, so every attempt starts from the original. */
+export interface CallRequest extends RequestFacts {
+  /** Depends only on the target's dialect and type. */
+  inexpressibleBy(target: Target): Inexpressible | undefined;
+  bind(target: Target, identity: AnswerIdentity): Binding;
+}
 
 /** What policy has settled about one provider call. */
 export interface Target {
+  readonly dialect: DialectName;
+  readonly type: ProviderType;
+  readonly profile: ProviderProfile;
   readonly model: string;
+  readonly facts: ModelFacts | undefined;
   readonly stream: boolean;
   readonly outputCap: number | undefined;
-  readonly capField: ProviderProfile['capField'];
-  readonly modelMaxOutput: number | undefined;
   readonly defaults: Omit<ParamDefaults, 'max_tokens'>;
+  /** Add prompt-cache markers when the caller set none. */
+  readonly cachePrompt: boolean;
+  /** What this model has already refused in this call. */
+  readonly remedies: ReadonlySet<Remedy>;
+  /** Whether the state is known to come from another deployment. */
+  readonly isForeign: (stateId: string) => boolean;
+}
+
+/** A request as one target takes it, and the way back for its answer. Its readers throw a `Failure`. */
+export interface Binding {
+  /** One, unless the provider takes only a part of a batch at a time. */
+  readonly bodies: readonly string[];
+  readonly headers: Readonly<Record<string, string>>;
+  /** Takes the provider's answer to each body. */
+  readWhole(answers: readonly Buffer[]): WholeAnswer & { write(ending: Ending): string | Buffer };
+  readonly openStream?: () => Promise<StreamCodec>;
+}
+
+export interface StreamCodec {
+  readonly parser: FrameParser;
+  readonly reader: StreamReader;
+  readonly writer: StreamWriter;
 }
 
 export interface StreamReader {

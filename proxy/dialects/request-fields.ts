@@ -1,9 +1,10 @@
-import type { z } from 'zod';
+import { z } from 'zod';
+import type { Capability } from '../../crds/schema/model-facts.ts';
 import { type FieldPath, formatPath } from '../../policy/problem.ts';
 import { estimateTokens } from '../../policy/usage.ts';
 import { clip, invalidField } from '../errors/gateway-error.ts';
 import { isObject, type JsonObject } from '../json/values.ts';
-import { CannotExpress } from './prompt.ts';
+import { CannotExpress, NO_EQUIVALENT } from './prompt.ts';
 
 /** The field and the fault of the deepest issue, which is the most exact. It never quotes a value. */
 function describe(issues: readonly z.core.$ZodIssue[], base: FieldPath = []): { path: FieldPath; why: string } {
@@ -14,10 +15,10 @@ function describe(issues: readonly z.core.$ZodIssue[], base: FieldPath = []): { 
       const deepest = issue.errors
         .map((branch) => describe(branch, path))
         .sort((a, b) => b.path.length - a.path.length)[0];
-      return deepest ?? { path, why: "has no equivalent in the provider's API" };
+      return deepest ?? { path, why: NO_EQUIVALENT };
     }
     case 'unrecognized_keys':
-      return { path: [...path, issue.keys[0] ?? ''], why: "has no equivalent in the provider's API" };
+      return { path: [...path, issue.keys[0] ?? ''], why: NO_EQUIVALENT };
     case 'invalid_type':
       return { path, why: `must be of type ${issue.expected === 'int' ? 'integer' : issue.expected}` };
     case 'too_small':
@@ -47,22 +48,67 @@ export function readTranslatable<Schema extends z.ZodType>(schema: Schema, body:
 }
 
 const TOKENS_PER_MEDIUM = 1000;
+/** Long, and never read by the model as text. */
+const SEAL_FIELDS = new Map<unknown, string>([
+  ['thinking', 'signature'],
+  ['redacted_thinking', 'data'],
+  ['reasoning', 'encrypted_content'],
+]);
+const FRAMING_FIELDS = new Set(['role', 'content', 'type', 'text']);
 
 /** Estimates the tokens in parts of a request. An image or a file counts as a flat amount, not by its encoding. */
 export function measurePrompt(parts: unknown, mediumOf: (part: JsonObject) => 'image' | 'other' | undefined) {
   let bytes = 0;
   let media = 0;
   let hasImages = false;
-  const visit = (value: unknown): void => {
+  const visit = (value: unknown, inContent: boolean): void => {
     if (typeof value === 'string') bytes += Buffer.byteLength(value);
-    else if (Array.isArray(value)) value.forEach(visit);
+    else if (Array.isArray(value)) for (const item of value) visit(item, inContent);
     else if (isObject(value)) {
-      const medium = mediumOf(value);
+      const medium = inContent ? mediumOf(value) : undefined;
       if (medium === 'image') hasImages = true;
       if (medium) media++;
-      else for (const key in value) visit(value[key]);
+      else for (const key in value) visitMember(key, value[key], value.type);
     }
   };
-  visit(parts);
+  const visitMember = (key: string, value: unknown, type: unknown) => {
+    if (SEAL_FIELDS.get(type) === key) return;
+    if (!FRAMING_FIELDS.has(key)) bytes += key.length;
+    visit(value, key === 'content' || key === 'output');
+  };
+  visit(parts, false);
   return { inputTokens: estimateTokens(bytes) + media * TOKENS_PER_MEDIUM, hasImages };
 }
+
+/** Fields that the gateway has dealt with already, or that cannot change what the model is asked. */
+export const setAside = (...fields: string[]): object =>
+  Object.fromEntries(fields.map((field) => [field, z.unknown().optional()]));
+
+export const needsOf = (uses: Record<Capability, unknown>): Capability[] =>
+  (Object.keys(uses) as Capability[]).filter((need) => uses[need]);
+
+/** Stops at the first bad item. `z.array` reports them all, and a body can hold enough of them to exhaust memory. */
+export const listOf = <Item extends z.ZodType>(item: Item, least = 0) =>
+  z
+    .array(z.unknown())
+    .min(least)
+    .transform((given, context) => {
+      const items: z.output<Item>[] = [];
+      for (const value of given) {
+        const { data, error } = item.safeParse(value);
+        if (error) {
+          const [issue] = error.issues;
+          context.issues.push({
+            ...issue,
+            input: value,
+            path: [items.length, ...(issue?.path ?? [])],
+          } as z.core.$ZodRawIssue);
+          return z.NEVER;
+        }
+        items.push(data);
+      }
+      return items;
+    });
+
+/** Content that may be given as a string, which stands for one part of text. */
+export const textOr = <Part extends z.ZodType>(part: Part) => z.union([z.string(), listOf(part)]);

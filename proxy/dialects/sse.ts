@@ -1,4 +1,5 @@
 import { createParser } from 'eventsource-parser';
+import { stringify } from '../json/raw.ts';
 import { Failure } from '../providers/failure.ts';
 
 export interface Frame {
@@ -7,9 +8,9 @@ export interface Frame {
 }
 
 export interface FrameParser {
-  push(chunk: Uint8Array): Frame[];
+  push(chunk: Uint8Array): Iterable<Frame>;
   /** For a body that ended cleanly. */
-  end(): Frame[];
+  end(): Iterable<Frame>;
 }
 
 const MAX_EVENT_CHARACTERS = 16 * 1024 * 1024;
@@ -41,3 +42,26 @@ export function sseParser(): FrameParser {
 
 export const formatFrame = ({ event, data }: Frame): string =>
   `${event ? `event: ${event}\n` : ''}data: ${data.replaceAll('\n', '\ndata: ')}\n\n`;
+
+/** An event that names its type in both places, as Anthropic's and the Responses API's do. */
+export const typedEvent = (type: string, members: object = {}): string =>
+  `event: ${type}\ndata: ${stringify({ type, ...members })}\n\n`;
+
+/** Text that is gathered piece by piece and sent in batches. */
+export class Outbox {
+  #text = '';
+
+  add(text: string): void {
+    this.#text += text;
+  }
+
+  get length(): number {
+    return this.#text.length;
+  }
+
+  take(): string {
+    const text = this.#text;
+    this.#text = '';
+    return text;
+  }
+}

@@ -21,6 +21,8 @@ export const errorMembers = ({ code, kind, message, details }: GatewayError) => 
   fields: details.fields ?? {},
 });
 
+export const openAiErrorBody = (error: GatewayError): string => JSON.stringify({ error: errorMembers(error) });
+
 /** RFC 9457. */
 export function problemDetails(error: GatewayError): object {
   const { type: _, message, ...extensions } = errorMembers(error);

@@ -2,18 +2,34 @@ import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify }
 import type { Policy } from '../../policy/snapshot.ts';
 import { EMPTY_TABLES } from '../../policy/snapshot-format.ts';
 import { Call, type Endpoint } from '../call/call.ts';
+import { countTokens } from '../call/count-tokens.ts';
 import { refuse } from '../call/deliver.ts';
 import type { Gateway } from '../call/gateway.ts';
 import { record, serveCall } from '../call/life.ts';
 import { listModels } from '../call/list-models.ts';
 import { chatCaller } from '../dialects/chat/index.ts';
+import { embeddingsCaller } from '../dialects/embeddings/index.ts';
+import { countTokensCaller, messagesCaller } from '../dialects/messages/index.ts';
+import { responsesCaller } from '../dialects/responses/index.ts';
 import { clip, GatewayError } from '../errors/gateway-error.ts';
 import type { CallsInFlight } from './calls-in-flight.ts';
 import { type ChannelOptions, HttpChannel } from './http-channel.ts';
 
-const MODEL_ENDPOINTS: readonly Endpoint[] = [{ path: '/v1/chat/completions', dialect: chatCaller }];
-const MODEL_LIST: Endpoint = { path: '/v1/models', dialect: chatCaller };
-const UNKNOWN: Endpoint = { path: 'unknown', dialect: chatCaller };
+const MODEL_ENDPOINTS: readonly (Endpoint & { obtain?: typeof countTokens })[] = [
+  { path: '/v1/chat/completions', dialect: chatCaller },
+  { path: '/v1/responses', dialect: responsesCaller },
+  { path: '/v1/messages', dialect: messagesCaller },
+  { path: '/v1/messages/count_tokens', dialect: countTokensCaller, obtain: countTokens },
+  { path: '/v1/embeddings', dialect: embeddingsCaller },
+];
+const MODEL_LIST = '/v1/models';
+const UNKNOWN = 'unknown';
+
+/** A route that both vendors' SDKs call answers each in its own dialect. */
+const shared = (path: string, { headers }: FastifyRequest): Endpoint => ({
+  path,
+  dialect: headers['anthropic-version'] ? messagesCaller : chatCaller,
+});
 
 const NO_POLICY: Policy = { snapshot: { ...EMPTY_TABLES, revision: 'none' }, credentials: new Map() };
 
@@ -38,7 +54,8 @@ export function createCallerServer({
   policy,
   draining,
 }: CallerServerParts): FastifyInstance {
-  function begin(endpoint: Endpoint, reply: FastifyReply): Call {
+  function begin(route: Endpoint | string, reply: FastifyReply): Call {
+    const endpoint = typeof route === 'string' ? shared(route, reply.request) : route;
     reply.hijack();
     return new Call(endpoint, new HttpChannel(reply.raw, endpoint.dialect, channelOptions), policy() ?? NO_POLICY);
   }
@@ -49,7 +66,7 @@ export function createCallerServer({
   }
 
   const handle =
-    (endpoint: Endpoint, serve: (call: Call, request: FastifyRequest) => Promise<void> | void) =>
+    (endpoint: Endpoint | string, serve: (call: Call, request: FastifyRequest) => Promise<void> | void) =>
     (request: FastifyRequest, reply: FastifyReply) => {
       const call = begin(endpoint, reply);
       if (call.policy !== NO_POLICY && !draining()) return serve(call, request);
@@ -75,7 +92,7 @@ export function createCallerServer({
   server.addContentTypeParser('*', (_request, _payload, done) => done(null));
   server.setErrorHandler(malformed);
   server.setNotFoundHandler((request, reply) => {
-    const served = [...MODEL_ENDPOINTS.map(({ path }) => `POST ${path}`), `GET ${MODEL_LIST.path}`];
+    const served = [...MODEL_ENDPOINTS.map(({ path }) => `POST ${path}`), `GET ${MODEL_LIST}`];
     const message = `There is no ${request.method} ${clip(request.url.split('?', 1)[0] ?? '')}. This port serves ${served.join(', ')}.`;
     turnAway(begin(UNKNOWN, reply), new GatewayError('NOT_FOUND', message));
   });
@@ -83,11 +100,11 @@ export function createCallerServer({
   for (const endpoint of MODEL_ENDPOINTS) {
     server.post(
       endpoint.path,
-      handle(endpoint, (call) => calls.track(call, serveCall(gateway, call))),
+      handle(endpoint, (call) => calls.track(call, serveCall(gateway, call, endpoint.obtain))),
     );
   }
   const models = handle(MODEL_LIST, (call, { params }) => listModels(gateway, call, (params as { '*'?: string })['*']));
-  server.get(MODEL_LIST.path, models);
-  server.get(`${MODEL_LIST.path}/*`, models);
+  server.get(MODEL_LIST, models);
+  server.get(`${MODEL_LIST}/*`, models);
   return server;
 }

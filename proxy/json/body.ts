@@ -3,6 +3,10 @@ import { RawJson, stringify } from './raw.ts';
 import { childSpans, keyOf, type Span } from './spans.ts';
 import { isObject, type JsonObject } from './values.ts';
 
+/** A parsed value takes many times the memory of its text. */
+const MAX_VALUES = 500_000;
+const MAX_FIELDS = 256;
+
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 
 /** A request's body: its values to read, and its text to pass on. */
@@ -14,9 +18,15 @@ export class JsonBody {
   /** Throws a `GatewayError` unless the bytes are one JSON object that any two parsers would read alike. */
   constructor(bytes: Uint8Array, maxDepth: number) {
     const text = decode(bytes);
-    const spans = childSpans(text, maxDepth);
-    if (!spans) throw new GatewayError('REQUEST_TOO_LARGE', `The body nests deeper than ${maxDepth} levels.`);
+    const spans = childSpans(text, maxDepth, MAX_VALUES);
+    if (!spans)
+      throw new GatewayError(
+        'REQUEST_TOO_LARGE',
+        `The body nests deeper than ${maxDepth} levels, or holds more than ${MAX_VALUES} values.`,
+      );
     this.value = parse(text);
+    if (spans.length > MAX_FIELDS)
+      throw new GatewayError('REQUEST_TOO_LARGE', `The body has more than ${MAX_FIELDS} fields.`);
     this.raw = new RawJson(text);
     for (const span of spans) {
       const key = keyOf(text, span);

@@ -22,7 +22,17 @@ export class RawJson {
     return new RawJson(() => path.reduce<RawJson>((parent, key) => parent.#child(key), this).text);
   }
 
+  has(key: string): boolean {
+    return this.#index().has(key);
+  }
+
   #child(key: string | number): RawJson {
+    const child = this.#index().get(key);
+    if (!child) throw new Error('a JSON path that was expected to exist does not');
+    return child;
+  }
+
+  #index(): Map<string | number, RawJson> {
     const { text } = this;
     this.#children ??= new Map(
       childSpans(text)?.map((span, index) => [
@@ -30,9 +40,7 @@ export class RawJson {
         new RawJson(text.slice(Math.max(span.from, span.colon + 1), span.to).trim()),
       ]),
     );
-    const child = this.#children.get(key);
-    if (!child) throw new Error('a JSON path that was expected to exist does not');
-    return child;
+    return this.#children;
   }
 }
 

@@ -15,26 +15,29 @@ const OPEN_BRACKET = 0x5b;
 const CLOSE_BRACKET = 0x5d;
 
 /**
- * Finds the children of the object or array that `text` holds, or returns nothing when it nests past `maxDepth`.
+ * Finds the children of the object or array that `text` holds, or returns nothing when it is past a limit.
  * It ends in linear time on any text, and its answer means something only for valid JSON.
  */
-export function childSpans(text: string, maxDepth = Infinity): Span[] | undefined {
+export function childSpans(text: string, maxDepth = Infinity, maxValues = Infinity): Span[] | undefined {
   const spans: Span[] = [];
   let depth = 0;
+  let values = 0;
   let from = 0;
   let colon = -1;
   for (let at = 0; at < text.length; at++) {
     const char = text.charCodeAt(at);
     if (char === QUOTE) at = closingQuote(text, at);
     else if (char === OPEN_BRACE || char === OPEN_BRACKET) {
-      if (++depth > maxDepth) return undefined;
+      if (++depth > maxDepth || ++values > maxValues) return undefined;
       if (depth === 1) from = at + 1;
     } else if (char === CLOSE_BRACE || char === CLOSE_BRACKET) {
       if (--depth > 0) continue;
       if (spans.length > 0 || text.slice(from, at).trim() !== '') spans.push({ from, colon, to: at });
       break;
     } else if (depth === 1 && char === COLON) colon = at;
-    else if (depth === 1 && char === COMMA) {
+    else if (char === COMMA) {
+      if (++values > maxValues) return undefined;
+      if (depth !== 1) continue;
       spans.push({ from, colon, to: at });
       from = at + 1;
     }

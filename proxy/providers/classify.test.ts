@@ -19,6 +19,11 @@ test.each([
   [400, { code: 'content_filter' }, 'safety'],
   [422, { message: 'no such field' }, 'request'],
   [307, {}, 'unclassified'],
+  [400, { status: 'INVALID_ARGUMENT', details: [{ reason: 'API_KEY_INVALID' }] }, 'providerAuth'],
+  [429, { status: 'RESOURCE_EXHAUSTED', message: 'You exceeded your quota; check billing' }, 'rateLimit'],
+  [400, { message: 'The input token count (9) exceeds the maximum' }, 'contextLength'],
+  [400, { message: 'Input is too long for requested model.' }, 'contextLength'],
+  [424, {}, 'providerError'],
 ])('%i with %j is %s', (status, error, expected) => {
   expect(classifyResponse(status, {}, JSON.stringify({ error }), 0).class).toBe(expected);
 });
@@ -48,4 +53,12 @@ test('no address or sentence gets into the code that is recorded', () => {
     'ECONNREFUSED',
   );
   expect(classifyResponse(400, {}, '{"error":{"code":"the prompt said hello"}}', 0).code).toBe('http_400');
+});
+
+test("Google's wait is read from an error in an array, and AWS's code from a header", () => {
+  expect(classifyResponse(429, {}, '[{"error":{"details":[{"retryDelay":"1.5s"}]}}]', 0).retryAfterMs).toBe(1500);
+  expect(classifyResponse(400, { 'x-amzn-errortype': 'ThrottlingException:urn' }, '{}', 0)).toMatchObject({
+    class: 'rateLimit',
+    code: 'ThrottlingException',
+  });
 });

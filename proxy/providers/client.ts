@@ -1,46 +1,103 @@
-import { Agent, type Dispatcher } from 'undici';
-import { PROVIDER_TYPES } from '../../policy/provider-types.ts';
-import type { Provider } from '../../policy/snapshot.ts';
-import type { ProviderDialect } from '../dialects/dialect.ts';
+import { LRUCache } from 'lru-cache';
+import { Agent, type Dispatcher, EnvHttpProxyAgent } from 'undici';
+import type { Step } from '../../policy/plan/types.ts';
+import type { Credentials } from '../../policy/snapshot.ts';
+import { addressOf } from './address.ts';
+import { Authoriser } from './authorise.ts';
 import { Failure } from './failure.ts';
 
 export type ProviderResponse = Dispatcher.ResponseData;
 
 export interface ProviderRequest {
-  readonly provider: Provider;
-  readonly dialect: ProviderDialect;
-  readonly key: string | undefined;
+  readonly step: Step;
+  readonly stream: boolean;
+  readonly headers: Readonly<Record<string, string>>;
   readonly body: string;
+  readonly secrets: Credentials;
+  readonly credentialId: string | undefined;
   readonly signal: AbortSignal;
+  /** Called once the request is signed, and about to leave. */
+  readonly onSend: () => void;
 }
 
 const CONNECT_TIMEOUT_MS = 10_000;
+const MAX_TRUST_STORES = 256;
 
 /** Sends one request, once. It follows no redirect, since that could lead out of a tenant's allowed route. */
 export class ProviderClient {
-  // Policy owns every other time limit. Left alone, undici would end a long call at five minutes.
-  readonly #agent = new Agent({ headersTimeout: 0, bodyTimeout: 0, connect: { timeout: CONNECT_TIMEOUT_MS } });
+  readonly #authoriser = new Authoriser();
+  readonly #proxies: { httpProxy: string; httpsProxy: string; noProxy: string };
+  /** By the id of the certificates to trust. */
+  readonly #agents = new LRUCache<string, Dispatcher>({
+    max: MAX_TRUST_STORES,
+    dispose: (agent) => void agent.close().catch(() => {}),
+  });
 
-  send({ provider, dialect, key, body, signal }: ProviderRequest): Promise<ProviderResponse> {
-    const { origin, pathname } = new URL(provider.baseURL + dialect.path);
-    // Built afresh, so that none of the caller's headers can reach a provider.
+  constructor(environment: NodeJS.ProcessEnv) {
+    const setting = (name: string) => environment[name.toLowerCase()] ?? environment[name] ?? '';
+    this.#proxies = {
+      httpProxy: setting('HTTP_PROXY'),
+      httpsProxy: setting('HTTPS_PROXY'),
+      noProxy: setting('NO_PROXY'),
+    };
+    // A malformed setting should stop the start, and not the first call.
+    this.#agentFor('', undefined);
+  }
+
+  async send({
+    step,
+    stream,
+    headers: own,
+    body,
+    secrets,
+    credentialId: id,
+    signal,
+    onSend,
+  }: ProviderRequest): Promise<ProviderResponse> {
+    const { provider } = step;
+    const url = addressOf(step, stream);
+    // Built afresh, so that a caller's key can never reach a provider.
     const headers = {
       'content-type': 'application/json',
       'user-agent': 'sluice',
-      ...dialect.headers,
-      ...authorise(provider, key),
+      ...(provider.type === 'anthropic' && { 'anthropic-version': '2023-06-01' }),
+      ...own,
+      ...provider.headers,
     };
-    return this.#agent.request({ origin, path: pathname, method: 'POST', headers, body, signal });
+    const credential = id === undefined ? undefined : { id, value: secrets.get(id) ?? '' };
+    const proof = await this.#authoriser.headersFor(provider, credential, { url, headers, body }, signal);
+    const trust = provider.trust?.[0]?.id ?? '';
+    onSend();
+    return this.#agentFor(trust, secrets.get(trust)).request({
+      origin: url.origin,
+      path: url.pathname + url.search,
+      method: 'POST',
+      headers: { ...headers, ...proof },
+      body,
+      signal,
+      // Policy owns these limits. Left alone, undici would end a long call at five minutes.
+      headersTimeout: 0,
+      bodyTimeout: 0,
+    });
   }
 
-  close(): Promise<void> {
-    return this.#agent.destroy();
+  #agentFor(trustId: string, ca: string | undefined): Dispatcher {
+    let agent = this.#agents.get(trustId);
+    if (!agent) {
+      const connect = { timeout: CONNECT_TIMEOUT_MS, ca };
+      const { httpProxy, httpsProxy } = this.#proxies;
+      agent =
+        httpProxy || httpsProxy
+          ? new EnvHttpProxyAgent({ ...this.#proxies, connect, requestTls: connect })
+          : new Agent({ connect });
+      this.#agents.set(trustId, agent);
+    }
+    return agent;
   }
-}
 
-function authorise({ type }: Provider, key: string | undefined): Record<string, string> {
-  if (key === undefined) return {};
-  return PROVIDER_TYPES[type].auth === 'bearer' ? { authorization: `Bearer ${key}` } : { 'x-api-key': key };
+  async close(): Promise<void> {
+    await Promise.all([...this.#agents.values()].map((agent) => agent.destroy()));
+  }
 }
 
 export async function readBody({ body }: ProviderResponse, maxBytes: number): Promise<Buffer> {

@@ -7,10 +7,12 @@ export class CredentialPool {
   readonly #restingUntil = new Map<string, number>();
   readonly #turns = new WeakMap<Provider, number>();
 
-  /** Active keys take turns, then standbys, then resting keys, since a doubtful key beats none. */
-  choose(provider: Provider, rejected: ReadonlySet<string>, now: number): CredentialRef | undefined {
+  /** The key that made a call's state comes first. Then active keys in turn, standbys, and resting keys. */
+  choose(provider: Provider, rejected: ReadonlySet<string>, now: number, pinned?: string): CredentialRef | undefined {
     const left = provider.credentials?.filter(({ id }) => !rejected.has(id)) ?? [];
     if (left.length < 2) return left[0];
+    const maker = left.find(({ id }) => id === pinned);
+    if (maker) return maker;
     const rank = ({ id, standby }: CredentialRef) => ((this.#restingUntil.get(id) ?? 0) > now ? 2 : Number(standby));
     const best = Math.min(...left.map(rank));
     const equals = left.filter((credential) => rank(credential) === best);

@@ -32,6 +32,7 @@ const attemptRecord = (attempt: Attempt) => ({
   class: attempt.failure?.class ?? ('ok' as const),
   provider_error_code: attempt.failure?.code ?? null,
   provider_request_id: attempt.providerRequestId ?? null,
+  remedy: attempt.remedy ?? null,
   latency_ms: milliseconds(attempt.latencyMs),
   usage: usageRecord(attempt.usage),
   usage_estimated: attempt.usageEstimated,

@@ -20,7 +20,19 @@ const inFiles = (resource) =>
   readEntries([JSON.parse(JSON.stringify(resource))]).reports[0].problems.map(({ message }) => message);
 
 const BROKEN_RULES = {
-  'an openai-compatible provider needs a baseURL': provider('x', {
+  'a vertex provider needs vertex.project': provider('x', { type: 'vertex', region: 'eu' }),
+  "a vertex or bedrock provider needs one of its cloud's regions": provider('x', {
+    type: 'bedrock',
+    region: 'evil.example/',
+  }),
+  'azure, vertex and bedrock settings go only with their own type': provider('x', { azure: {} }),
+  "a model's dialect is messages or gemini on vertex, and chat or responses on OpenAI's API": provider('x', {
+    models: [{ name: 'm', dialect: 'gemini' }],
+  }),
+  'a header needs a plain name, and may not carry a key or describe the connection or the body': provider('x', {
+    headers: { Authorization: 'key' },
+  }),
+  'an openai-compatible or azure-openai provider needs a baseURL': provider('x', {
     baseURL: undefined,
     credentials: credentials('s', 'k'),
   }),
@@ -64,7 +76,7 @@ test.each([
 });
 
 test.each([
-  provider('x', { credentials: credentials('s', 'k'), models: [{ name: 'm' }] }),
+  provider('x', { credentials: credentials('s', 'k'), models: [{ name: 'm' }], headers: { 'X-Team': 'a' } }),
   alias('x', ['p/a'], { params: { defaults: { temperature: 0.2 } } }),
   chain('x', { steps: [{ alias: 'a' }] }),
   { ...tenant('x'), spec: undefined },

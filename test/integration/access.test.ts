@@ -162,3 +162,22 @@ test('an error has every member of the envelope, or of RFC 9457 when that is ask
     ...shared,
   });
 });
+
+test('a body full of mistakes costs no more to refuse than its first one', async () => {
+  const { post } = await startSingle(await simulatedProvider(), { type: 'anthropic' });
+  const refusal = async (body) => (await (await post(body)).json()).error;
+  const junk = (length) => Array.from({ length }, () => 1);
+  expect((await refusal({ messages: junk(400_000) })).param).toBe('messages[0]');
+  expect((await refusal({ messages: [{ role: 'user', content: junk(400_000) }] })).param).toBe(
+    'messages[0].content[0]',
+  );
+  expect((await refusal({ messages: junk(600_000) })).code).toBe('REQUEST_TOO_LARGE');
+});
+
+test.each([
+  { messages: [{ role: 'user', type: 'file', content: 'x'.repeat(10_000) }] },
+  { tools: [{ type: 'function', function: { name: 'f', parameters: { properties: { ['x'.repeat(10_000)]: {} } } } }] },
+])('text cannot hide from the input limit: %#', async (body) => {
+  const { ask } = await startSingle(await simulatedProvider(), {}, { params: { maxInputTokens: 2000 } });
+  expect((await ask(body)).error.code).toBe('context_length_exceeded');
+});

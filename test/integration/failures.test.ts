@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { startGateway, startPair, startSingle } from '../support/gateway.ts';
-import { jsonReply, scriptedProvider, simulatedProvider } from '../support/providers.ts';
+import { jsonReply, scriptedProvider, simulatedProvider, sseReply } from '../support/providers.ts';
 import { alias, caller, credentials, secret } from '../support/resources.ts';
 
 const MODES = ['openai', 'anthropic'].flatMap((primaryType) =>
@@ -160,4 +160,37 @@ test("a provider's explanation loses the key and the address", async () => {
     secret('keys', { k: 'provider-secret' }),
   );
   expect((await gateway.ask()).error.error.message).toBe('Bad Bearer [redacted] at [redacted]');
+});
+
+describe('a failed attempt is billed', () => {
+  const firstAttempt = async (respond, body) => {
+    const gateway = await startSingle(await scriptedProvider(respond));
+    await gateway.ask(body);
+    return (await gateway.record()).attempts[0];
+  };
+  const failed = {
+    choices: [{ message: {}, finish_reason: 'error' }],
+    usage: { prompt_tokens: 1000, completion_tokens: 500 },
+  };
+
+  test.each([false, true])('for the usage that came with its failure, stream: %s', async (stream) => {
+    const respond = stream ? sseReply(`data: ${JSON.stringify(failed)}\n\n`) : jsonReply(failed);
+    expect(await firstAttempt(respond, { stream })).toMatchObject({
+      class: 'providerError',
+      usage: { input: 1000, output: 500 },
+      usage_estimated: false,
+    });
+  });
+
+  test('for its input once an answer has begun', async () => {
+    const cut = (response) => response.writeHead(200).write('{"choi', () => response.destroy());
+    expect(await firstAttempt(cut)).toMatchObject({ class: 'providerError', usage: { input: 3 } });
+  });
+
+  test('for nothing when it was refused, however slowly', async () => {
+    expect(await firstAttempt((response) => response.writeHead(400).write('{'))).toMatchObject({
+      class: 'request',
+      usage: { input: 0 },
+    });
+  });
 });

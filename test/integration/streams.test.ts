@@ -115,3 +115,22 @@ test('a finished stream leaves its connection to the provider open', async () =>
   for (let call = 0; call < 6; call++) await gateway.ask({ stream: true });
   expect(new Set(provider.calls.map(({ port }) => port)).size).toBeLessThanOrEqual(2);
 });
+
+const FINISHED = 'data: {"choices":[{"delta":{"content":"x"},"finish_reason":"stop"}]}\n\n';
+
+test('a provider that finishes and then falls silent has answered', async () => {
+  const gateway = await startSingle(
+    await scriptedProvider((response) => response.writeHead(200).write(FINISHED)),
+    {},
+    { timeouts: { idle: '100ms' } },
+  );
+  expect((await gateway.ask({ stream: true })).error).toBeUndefined();
+  expect(await gateway.record()).toMatchObject({ partial: false, finish_reason: 'stop', attempts: [{ class: 'ok' }] });
+});
+
+test('a provider that finishes and then reports an error has not', async () => {
+  const gateway = await startSingle(
+    await scriptedProvider(sseReply(`${FINISHED}data: {"error":{"message":"Sorry."}}\n\n`)),
+  );
+  expect((await gateway.ask({ stream: true })).error.code).toBe('STREAM_INTERRUPTED');
+});

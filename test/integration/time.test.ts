@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
 import { startPair, startSingle } from '../support/gateway.ts';
 import { simulatedProvider } from '../support/providers.ts';
@@ -80,4 +81,18 @@ test('a shutdown lets a call finish, and ends with an error one that will not', 
   expect([(await slow).finish, (await stalled).error.code]).toEqual(['stop', 'STREAM_INTERRUPTED']);
   await closed;
   expect(gateway.records()).toHaveLength(2);
+});
+
+test('a deadline that passes during the upload calls no provider', async () => {
+  const { gateway, callCounts } = await startPair();
+  async function* slowly() {
+    yield '{"model":"chat",';
+    await expect.poll(gateway.metrics).toContain('sluice_requests_in_flight 1');
+    await gateway.metrics();
+    yield '"messages":[{"role":"user"}]}';
+  }
+  const response = await gateway.post(Readable.toWeb(Readable.from(slowly(), { objectMode: false })), {
+    'x-sluice-deadline-ms': '1',
+  });
+  expect([response.status, callCounts()]).toEqual([504, [0, 0]]);
 });

@@ -4,6 +4,7 @@ import { parse } from 'yaml';
 import { CREDENTIALS_NAME, INDEX_NAME, loadSnapshot, readCredentials, readIndex } from '../../kube/published.ts';
 import { compileFiles } from '../../proxy/config/compile-files.ts';
 import { parseFile } from '../../proxy/config/documents.ts';
+import { unpackSeal } from '../../proxy/dialects/seal.ts';
 import { startGateway } from '../support/gateway.ts';
 
 const sample = (name) => readFileSync(`test/formats/v1/${name}`, 'utf8');
@@ -35,4 +36,12 @@ test('a snapshot of format 1 still serves, and a record still has all that versi
     varies.includes(name) ? expect.any(value.constructor) : value,
   );
   expect(await gateway.record()).toMatchObject(stored);
+});
+
+test('a signature that was wrapped in v1 still opens', () => {
+  expect(unpackSeal(sample('seal.txt').trim(), { issuer: 'anthropic' })).toEqual({
+    issuer: 'gemini',
+    data: 'signature',
+    id: '0',
+  });
 });

@@ -3,6 +3,13 @@ import { KEY } from './resources.ts';
 
 export const HELLO = [{ role: 'user', content: 'Hello' }];
 
+export const PATHS = {
+  chat: '/v1/chat/completions',
+  responses: '/v1/responses',
+  messages: '/v1/messages',
+  embeddings: '/v1/embeddings',
+};
+
 /** The official SDK with its own retries off, so that every provider call is the gateway's doing. */
 export function clientFor(url, apiKey = KEY) {
   const openai = new OpenAI({ baseURL: `${url}/v1`, apiKey, maxRetries: 0 });
@@ -28,13 +35,16 @@ export function clientFor(url, apiKey = KEY) {
     }
   }
 
-  const post = (body, headers = {}) =>
-    fetch(`${url}/v1/chat/completions`, {
+  const post = (body, headers = {}, path = '/v1/chat/completions') =>
+    fetch(url + path, {
       method: 'POST',
       headers: { authorization: `Bearer ${apiKey}`, 'content-type': 'application/json', ...headers },
       body: body.constructor === Object ? JSON.stringify({ model: 'chat', messages: HELLO, ...body }) : body,
       duplex: 'half',
     });
 
-  return { openai, create, ask, post };
+  /** Sends exactly this body to the endpoint of a dialect. */
+  const send = (dialect, body, headers) => post(JSON.stringify({ model: 'chat', ...body }), headers, PATHS[dialect]);
+
+  return { openai, create, ask, post, send };
 }

@@ -4,18 +4,19 @@ import { pino } from 'pino';
 import { expect, onTestFinished } from 'vitest';
 import { compile } from '../../policy/compile/compile.ts';
 import { startProxy } from '../../proxy/proxy.ts';
+import { callersFor } from './callers.ts';
 import { clientFor } from './client.ts';
-import { simulatedProvider } from './providers.ts';
+import { simulatedProvider, speaking, TEST_KEYS } from './providers.ts';
 import { alias, caller, chain, priceBook } from './resources.ts';
 import { scratchFolder } from './scratch.ts';
 
 /** A real proxy in this process, on free ports. */
 export async function startGateway(resources, options = {}) {
   const auditLog = join(scratchFolder(), 'audit.jsonl');
-  const source = { current: resources && compile(resources), close() {} };
+  const source = { current: resources && compile([...resources, TEST_KEYS]), close() {} };
   const logged = [];
   const log = pino({}, { write: (line) => logged.push(line) });
-  const limits = { maxBodyBytes: 32 * 1024 * 1024, maxBodyDepth: 128, shutdownGraceMs: 0 };
+  const limits = { maxBodyBytes: 32 * 1024 * 1024, maxBodyDepth: 128, shutdownGraceMs: 0, environment: {} };
   const proxy = await startProxy({
     source,
     log,
@@ -38,6 +39,7 @@ export async function startGateway(resources, options = {}) {
   return {
     ...proxy,
     ...clientFor(proxy.url),
+    callers: callersFor(proxy.url),
     close,
     logged,
     records,
@@ -47,13 +49,13 @@ export async function startGateway(resources, options = {}) {
       return records()[index];
     },
     apply(next) {
-      source.current = compile(next, source.current?.snapshot);
+      source.current = compile([...next, TEST_KEYS], source.current?.snapshot);
     },
     metrics: async () => (await fetch(`${proxy.adminUrl}/metrics`)).text(),
   };
 }
 
-/** The alias "chat" on a primary provider, with a standby on another. Each costs its own price. */
+/** The alias "chat" on a primary provider, with a standby on another. Each is of a type or a dialect, and has its own price. */
 export async function startPair({
   primaryType = 'openai',
   backupType = 'anthropic',
@@ -64,8 +66,8 @@ export async function startPair({
   const [primary, backup] = [await simulatedProvider(), await simulatedProvider()];
   const gateway = await startGateway(
     [
-      primary.as('primary', { type: primaryType }),
-      backup.as('backup', { type: backupType }),
+      primary.as('primary', speaking(primaryType) ?? { type: primaryType }),
+      backup.as('backup', speaking(backupType) ?? { type: backupType }),
       alias('chat', ['primary/first', 'backup/second=0'], { fallbackChain: 'chain', ...aliasSpec }),
       chain('chain', { retry: { backoff: '1ms' }, ...chainSpec }),
       priceBook('prices', {

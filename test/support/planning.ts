@@ -15,7 +15,7 @@ export function seededRandom(seed) {
 export function planner(resources, tenantSpec = {}) {
   const { snapshot } = compile([...resources, tenant('acme', tenantSpec)]);
   const random = seededRandom(7);
-  const usual = { dataClasses: [], needs: [], inputTokens: 10, inexpressibleIn: () => undefined };
+  const usual = { dataClasses: [], needs: [], inputTokens: 10, dialect: 'chat', inexpressibleBy: () => undefined };
   return (facts = {}) =>
     plan(
       snapshot,

@@ -10,7 +10,9 @@ const SLUICE = resolve(ROOT, 'dist/cli/main.js');
 /** A developer's own keys, cluster and settings must not reach what the tests start. */
 const cleanEnvironment = () =>
   Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !/^(SLUICE_|KUBE|HELM_|MAKE)|_API_KEY$/.test(name)),
+    Object.entries(process.env).filter(
+      ([name]) => !/^(SLUICE_|KUBE|HELM_|MAKE|AWS_|AZURE_|GOOGLE_|GCE_)|_API_KEY$/.test(name),
+    ),
   );
 
 export function start(command, args, { env, input, cwd = ROOT, onEnd = onTestFinished } = {}) {

@@ -3,14 +3,35 @@ import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
 import { startSimulator } from '../../simulator/simulator.ts';
-import { provider } from './resources.ts';
+import { credentials, provider, secret } from './resources.ts';
+
+/** What each type needs besides a URL. None of it sends anything to a cloud's identity service. */
+function typeDefaults(type, url) {
+  if (type === 'bedrock')
+    return { baseURL: url, region: 'eu-west-1', credentials: credentials('test-keys', 'bedrock') };
+  if (type === 'azure-openai') return { baseURL: url, credentials: credentials('test-keys', 'azure') };
+  return { baseURL: type === 'anthropic' || type === 'gemini' ? url : `${url}/v1` };
+}
+
+export const TEST_KEYS = secret('test-keys', { bedrock: 'bedrock-api-key', azure: 'azure-api-key' });
+
+/** A ModelProvider's settings for each dialect that providers speak, for models with these names. */
+export const speaking = (dialect, names = ['model', 'first', 'second']) =>
+  ({
+    chat: { type: 'openai-compatible' },
+    responses: { type: 'openai', models: names.map((name) => ({ name, dialect })) },
+    messages: { type: 'anthropic' },
+    gemini: { type: 'gemini' },
+    converse: { type: 'bedrock' },
+  })[dialect];
+
+export const PROVIDER_DIALECTS = ['chat', 'responses', 'messages', 'gemini', 'converse'];
 
 function withResource(server) {
-  const baseURL = (type) => (type === 'anthropic' ? server.url : `${server.url}/v1`);
   return {
     ...server,
     /** The ModelProvider that points at this server. */
-    as: (name, spec = {}) => provider(name, { baseURL: baseURL(spec.type), ...spec }),
+    as: (name, spec = {}) => provider(name, { ...typeDefaults(spec.type, server.url), ...spec }),
     lastBody: () => JSON.parse(server.calls.at(-1).text),
   };
 }

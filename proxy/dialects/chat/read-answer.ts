@@ -1,10 +1,17 @@
 import { asObject, asObjects, asText, isObject, type JsonObject } from '../../json/values.ts';
-import { readPayload } from '../../providers/classify.ts';
+import { checkPayload, parsePayload } from '../../providers/classify.ts';
 import { Failure } from '../../providers/failure.ts';
-import { type AnswerEvent, type FinishReason, textEvents, type WholeAnswer } from '../answer.ts';
+import {
+  type AnswerEvent,
+  argumentEvents,
+  billing,
+  type FinishReason,
+  textEvents,
+  type WholeAnswer,
+} from '../answer.ts';
 import type { StreamReader } from '../dialect.ts';
+import { CHAT_USAGE, usageEvents } from '../openai-usage.ts';
 import type { Frame } from '../sse.ts';
-import { usageEvents } from './usage.ts';
 
 const FINISH_REASONS = new Map<unknown, FinishReason>([
   ['length', 'length'],
@@ -33,42 +40,65 @@ function contentEvents(content: unknown): AnswerEvent[] {
   );
 }
 
-/** Reads a whole message or a delta of one. `calls` numbers the tool calls met so far, by the provider's index. */
-function messageEvents(message: JsonObject, calls: Map<unknown, number>): AnswerEvent[] {
+/** OpenRouter relays another vendor's signature in these. */
+const detailEvents = (details: unknown): AnswerEvent[] =>
+  asObjects(details)
+    .filter(({ signature, data }) => signature || data)
+    .map(({ text: _, ...detail }) => ({ type: 'seal', seal: { issuer: 'openrouter', data: JSON.stringify(detail) } }));
+
+/** Numbers an answer's tool calls from 0, whatever a server does with `index` and `id`. */
+class ToolCalls {
+  readonly #bySlot = new Map<unknown, { index: number; id: string }>();
+  #count = 0;
+
+  read(call: JsonObject, position: number): AnswerEvent[] {
+    const { name, arguments: given, input } = asObject(call.function ?? call.custom);
+    const id = asText(call.id);
+    const slot = call.index ?? position;
+    const text = isObject(given) ? JSON.stringify(given) : asText(given ?? input);
+    const known = this.#bySlot.get(slot);
+    // Some servers give every call index 0, and then only a new id shows that another has begun.
+    if (known && !(name && id && id !== known.id)) return argumentEvents(known.index, text);
+
+    const index = this.#count++;
+    if (index >= MAX_TRACKED) throw new Failure('providerError', 'too_many_tool_calls');
+    this.#bySlot.set(slot, { index, id });
+    return [{ type: 'toolCall', index, id, name: asText(name) }, ...argumentEvents(index, text)];
+  }
+}
+
+/** Reads a whole message or a delta of one. */
+function messageEvents(message: JsonObject, calls: ToolCalls): AnswerEvent[] {
   const events = [
     ...textEvents('reasoning', asText(message.reasoning_content) || asText(message.reasoning)),
+    ...detailEvents(message.reasoning_details),
     ...contentEvents(message.content),
     ...textEvents('refusal', asText(message.refusal)),
+    ...asObjects(message.tool_calls).flatMap((call, position) => calls.read(call, position)),
   ];
-  asObjects(message.tool_calls).forEach((call, position) => {
-    const { name, arguments: text, input } = asObject(call.function ?? call.custom);
-    const key = call.index ?? position;
-    const index = calls.get(key) ?? calls.size;
-    if (index >= MAX_TRACKED) throw new Failure('providerError', 'too_many_tool_calls');
-    if (!calls.has(key)) events.push({ type: 'toolCall', index, id: asText(call.id), name: asText(name) });
-    calls.set(key, index);
-    if (asText(text ?? input)) events.push({ type: 'toolArguments', index, text: asText(text ?? input) });
-  });
   if (message.audio || message.function_call || asObjects(message.images).length > 0) events.push({ type: 'opaque' });
   return events;
 }
 
 export function readAnswer(text: string): WholeAnswer {
-  const answer = readPayload(text);
-  const choices = asObjects(answer.choices);
-  const [first] = choices;
-  if (!first || !(isObject(first.message) || first.finish_reason === 'content_filter')) {
-    throw new Failure('providerError', 'unreadable_answer');
-  }
-  const events = choices.flatMap(({ message }) => messageEvents(asObject(message), new Map()));
-  return { events: [...events, ...usageEvents(answer.usage, true)], finish: readFinish(first.finish_reason) };
+  const answer = parsePayload(text);
+  const usage = usageEvents(CHAT_USAGE, answer.usage, true);
+  return billing(usage, () => {
+    const choices = asObjects(checkPayload(answer).choices);
+    const [first] = choices;
+    if (!first || !(isObject(first.message) || first.finish_reason === 'content_filter')) {
+      throw new Failure('providerError', 'unreadable_answer');
+    }
+    const events = choices.flatMap(({ message }) => messageEvents(asObject(message), new ToolCalls()));
+    return { events: [...events, ...usage], finish: readFinish(first.finish_reason) };
+  });
 }
 
 export const DONE = '[DONE]';
 
 export class ChatStreamReader implements StreamReader {
   closed = false;
-  readonly #calls = new Map<unknown, number>();
+  readonly #calls = new ToolCalls();
   /** By the index of the choice. */
   readonly #finishes = new Map<unknown, FinishReason | undefined>();
 
@@ -82,14 +112,17 @@ export class ChatStreamReader implements StreamReader {
       this.closed = true;
       return [];
     }
-    const chunk = readPayload(data, event === 'error');
-    const events: AnswerEvent[] = [];
-    for (const { index = 0, delta, finish_reason } of asObjects(chunk.choices)) {
-      events.push(...messageEvents(asObject(delta), this.#calls));
+    const chunk = parsePayload(data);
+    const reported = chunk.usage ?? asObject(chunk.x_groq).usage;
+    const usage = () => (reported ? usageEvents(CHAT_USAGE, reported, this.finish !== undefined) : []);
+    return [...billing(usage(), () => this.#readChoices(checkPayload(chunk, event === 'error'))), ...usage()];
+  }
+
+  #readChoices({ choices }: JsonObject): AnswerEvent[] {
+    return asObjects(choices).flatMap(({ index = 0, delta, finish_reason }) => {
       this.#finishes.set(index, finish_reason ? readFinish(finish_reason) : this.#finishes.get(index));
       if (this.#finishes.size > MAX_TRACKED) throw new Failure('providerError', 'too_many_choices');
-    }
-    const usage = chunk.usage ?? asObject(chunk.x_groq).usage;
-    return usage ? [...events, ...usageEvents(usage, this.finish !== undefined)] : events;
+      return messageEvents(asObject(delta), this.#calls);
+    });
   }
 }

@@ -1,9 +1,12 @@
 import { asObject, asObjects, parseObject } from '../../json/values.ts';
-import type { AnswerEvent, AnswerIdentity, Ending } from '../answer.ts';
+import type { AnswerEvent, AnswerIdentity, Ending, FinishReason } from '../answer.ts';
+import { type Block, Blocks } from '../blocks.ts';
+import type { EventWriter } from '../codec.ts';
 import type { StreamWriter } from '../dialect.ts';
-import { formatFrame } from '../sse.ts';
+import { CHAT_USAGE, writeUsage } from '../openai-usage.ts';
+import { formatFrame, Outbox } from '../sse.ts';
+import { writeThinking } from '../thinking-blocks.ts';
 import { DONE } from './read-answer.ts';
-import { writeUsage } from './usage.ts';
 
 const DONE_FRAME = formatFrame({ data: DONE });
 
@@ -16,60 +19,84 @@ const envelope = (object: string, { id, model, createdMs }: AnswerIdentity) => (
   model,
 });
 
-const toolCall = ({ id, name }: { id: string; name: string }) => ({
-  id,
+const finishReason = (finish: FinishReason) => (finish === 'stop_sequence' ? 'stop' : finish);
+
+const toolCall = ({ call, text }: Block) => ({
+  id: call?.id,
   type: 'function',
-  function: { name, arguments: '' },
+  function: { name: call?.name, arguments: text },
 });
+
+/** This dialect has no place for a signature. A client that returns the message as it came keeps these. */
+function thinkingBlocks(blocks: readonly Block[]) {
+  const thoughts = blocks.filter(({ type }) => type === 'reasoning');
+  return thoughts.length > 0 ? thoughts.map(writeThinking) : undefined;
+}
 
 export function writeAnswer(
   identity: AnswerIdentity,
   events: readonly AnswerEvent[],
   { finish, usage }: Ending,
 ): string {
-  const texts: Record<string, string | null> = { content: null, refusal: null };
-  const calls: ReturnType<typeof toolCall>[] = [];
-  for (const event of events) {
-    if (event.type === 'toolCall') calls.push(toolCall(event));
-    else if (event.type === 'toolArguments') {
-      const call = calls[event.index];
-      if (call) call.function.arguments += event.text;
-    } else if ('text' in event) texts[TEXT_FIELDS[event.type]] = (texts[TEXT_FIELDS[event.type]] ?? '') + event.text;
-  }
-  const message = { role: 'assistant', ...texts, tool_calls: calls.length > 0 ? calls : undefined };
+  const blocks = Blocks.of(events);
+  const textOf = (wanted: Block['type']) =>
+    blocks.reduce((all, { type, text }) => (type === wanted ? all + text : all), '');
+  const calls = blocks.filter(({ call }) => call).map(toolCall);
+  const message = {
+    role: 'assistant',
+    content: textOf('text') || null,
+    refusal: textOf('refusal') || null,
+    reasoning_content: textOf('reasoning') || undefined,
+    thinking_blocks: thinkingBlocks(blocks),
+    tool_calls: calls.length > 0 ? calls : undefined,
+  };
   return JSON.stringify({
     ...envelope('chat.completion', identity),
-    choices: [{ index: 0, message, logprobs: null, finish_reason: finish }],
-    usage: writeUsage(usage),
+    choices: [{ index: 0, message, logprobs: null, finish_reason: finishReason(finish) }],
+    usage: writeUsage(CHAT_USAGE, usage),
   });
 }
 
-function deltaOf(event: AnswerEvent): object | undefined {
-  if (event.type === 'toolCall') return { tool_calls: [{ index: event.index, ...toolCall(event) }] };
-  if (event.type === 'toolArguments')
-    return { tool_calls: [{ index: event.index, function: { arguments: event.text } }] };
-  return 'text' in event ? { [TEXT_FIELDS[event.type]]: event.text } : undefined;
-}
-
-export function writeStream(identity: AnswerIdentity, wantsUsage: boolean): StreamWriter {
+export function writeStream(identity: AnswerIdentity, wantsUsage: boolean): EventWriter {
   const head = envelope('chat.completion.chunk', identity);
   const frame = (members: object) => formatFrame({ data: JSON.stringify({ ...head, ...members }) });
-  let opened = false;
+  const chunk = (delta: object, finish_reason: string | null = null) =>
+    frame({ choices: [{ index: 0, delta, logprobs: null, finish_reason }] });
 
-  function chunk(delta: object, finish_reason: string | null = null): string {
-    if (opened) return frame({ choices: [{ index: 0, delta, logprobs: null, finish_reason }] });
-    opened = true;
-    return chunk({ role: 'assistant', content: '' }) + chunk(delta, finish_reason);
-  }
+  const outbox = new Outbox();
+  outbox.add(chunk({ role: 'assistant', content: '' }));
+  const blocks = new Blocks({
+    open(block) {
+      if (block.call) outbox.add(chunk({ tool_calls: [{ index: block.call.index, ...toolCall(block) }] }));
+    },
+    extend({ type, call }, text) {
+      outbox.add(
+        chunk(
+          type === 'toolCall'
+            ? { tool_calls: [{ index: call?.index, function: { arguments: text } }] }
+            : { [TEXT_FIELDS[type]]: text },
+        ),
+      );
+    },
+    close() {},
+  });
 
   return {
-    write: (events) =>
-      events
-        .map(deltaOf)
-        .map((delta) => (delta ? chunk(delta) : ''))
-        .join(''),
-    end: ({ finish, usage }) =>
-      chunk({}, finish) + (wantsUsage ? frame({ choices: [], usage: writeUsage(usage) }) : '') + DONE_FRAME,
+    write(events) {
+      blocks.add(events);
+      return outbox.take();
+    },
+    end({ finish, usage }) {
+      blocks.end();
+      // Once and whole, because clients differ in whether they join or replace a field that they do not know.
+      const last = chunk({ thinking_blocks: thinkingBlocks(blocks.list) }, finishReason(finish));
+      return (
+        outbox.take() +
+        last +
+        (wantsUsage ? frame({ choices: [], usage: writeUsage(CHAT_USAGE, usage) }) : '') +
+        DONE_FRAME
+      );
+    },
   };
 }
 

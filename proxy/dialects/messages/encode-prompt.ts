@@ -1,93 +1,86 @@
-import { RawJson, stringify } from '../../json/raw.ts';
-import { parseObject } from '../../json/values.ts';
-import type { PromptEncoder } from '../dialect.ts';
-import { CannotExpress, type MediaPart, type Message, type Part, type Prompt, type ToolCallPart } from '../prompt.ts';
-import { conformingId } from '../tool-ids.ts';
+import { claudeOutputCap, claudeSampling, claudeThinking, situationOf } from '../claude.ts';
+import type { Target } from '../dialect.ts';
+import { conformingId, opaqueUser } from '../ids.ts';
+import { checkUsualType } from '../media.ts';
+import { CannotExpress, type Markable, type MediaPart, type Part, type Prompt } from '../prompt.ts';
+import { settleSampling } from '../sampling.ts';
+import { writeThinking } from '../thinking-blocks.ts';
+import { argumentObject, inputSchema, isBlank, turnsOf } from '../turns.ts';
+import { addressFields, onVertex } from './platform.ts';
 
-/** The API demands a cap. Every current model allows at least this much. */
-const FALLBACK_OUTPUT_CAP = 8192;
-const TOOL_ID = /^[a-zA-Z0-9_-]+$/;
-const MEDIA_TYPES = {
-  image: ['image/jpeg', 'image/png', 'image/gif', 'image/webp'],
-  document: ['application/pdf'],
-};
+const LIMITS = { takes: ['temperature', 'top_p', 'top_k', 'stop'], maxTemperature: 1 } as const;
 
-export const encodePrompt: PromptEncoder = (prompt) => {
-  const { sampling, format, tools, user } = prompt;
-  if ((sampling.temperature ?? 0) > 1) throw new CannotExpress('temperature', 'must be at most 1 for this provider');
-  if (sampling.presence_penalty) throw new CannotExpress('presence_penalty');
-  if (sampling.frequency_penalty) throw new CannotExpress('frequency_penalty');
+export function encodePrompt(prompt: Prompt, target: Target): object {
+  const { format, tools, user } = prompt;
   if (format && !format.schema) throw new CannotExpress(format.field, 'needs a JSON schema for this provider');
 
-  const system = encodeParts(prompt.system);
-  const request = {
-    system: system.length > 0 ? system : undefined,
-    messages: encodeMessages(prompt.messages),
-    ...(tools.length > 0 && encodeTools(prompt)),
-    output_config: format && { format: { type: 'json_schema', schema: format.schema } },
-    metadata: user === undefined ? undefined : { user_id: user },
-  };
-
-  return ({ model, stream, outputCap, modelMaxOutput, defaults }) => {
-    // Newer models refuse temperature together with top_p, so a default yields to the caller's choice of either.
-    const { temperature, top_p } = (sampling.temperature ?? sampling.top_p) === undefined ? defaults : sampling;
-    return stringify({
-      model,
-      max_tokens: outputCap ?? modelMaxOutput ?? FALLBACK_OUTPUT_CAP,
-      ...request,
-      temperature: temperature !== undefined && temperature <= 1 ? temperature : undefined,
-      top_p: top_p === 1 ? undefined : top_p,
-      stop_sequences: sampling.stop ?? defaults.stop,
-      stream: stream || undefined,
-    });
-  };
-};
-
-/** Joins neighbours of one role: the results of parallel tool calls must share the turn that follows the calls. */
-function encodeMessages(messages: readonly Message[]) {
-  const turns: { role: Message['role']; content: object[] }[] = [];
-  for (const { role, parts } of messages) {
-    for (const block of encodeParts(parts)) {
-      const last = turns.at(-1);
-      if (last?.role === role) last.content.push(block);
-      else turns.push({ role, content: [block] });
-    }
-  }
-  if (turns.length === 0) throw new CannotExpress('messages', 'needs a user message for this provider');
-  return turns;
-}
-
-function encodeParts(parts: readonly Part[]): object[] {
-  return parts.flatMap((part): object | [] => {
-    switch (part.type) {
-      case 'text':
-        return /\S/.test(part.text) ? { type: 'text', text: part.text } : [];
-      case 'toolCall':
-        return { type: 'tool_use', id: conformingId(part.id, TOOL_ID), name: part.name, input: toolInput(part) };
-      case 'toolResult':
-        return {
-          type: 'tool_result',
-          tool_use_id: conformingId(part.callId, TOOL_ID),
-          content: encodeParts(part.content),
-        };
-      default:
-        return encodeMedia(part);
-    }
+  const turns = turnsOf(prompt.messages, {
+    keeps: (part) => part.type !== 'reasoning' || part.seal.issuer === 'anthropic',
   });
+  const outputCap = claudeOutputCap(target, prompt.reasoning);
+  const thinking = claudeThinking(situationOf(prompt, turns, outputCap), target);
+  const { stop, ...randomness } = claudeSampling(
+    settleSampling(prompt.sampling, target, LIMITS),
+    prompt.sampling,
+    thinking,
+  );
+  const marked = (part: Part) => ({ ...encodePart(part, target), ...(part.type !== 'reasoning' && marker(part)) });
+  const system = prompt.system.filter((part) => !isBlank(part)).map(marked);
+  return {
+    ...addressFields(target),
+    max_tokens: outputCap,
+    system: system.length > 0 ? system : undefined,
+    messages: turns.map(({ role, parts }) => ({ role, content: parts.map(marked) })),
+    ...(tools.length > 0 && encodeTools(prompt)),
+    thinking: thinking?.thinking,
+    output_config:
+      format || thinking?.effort
+        ? { effort: thinking?.effort, format: format && { type: 'json_schema', schema: format.schema } }
+        : undefined,
+    ...randomness,
+    stop_sequences: stop,
+    metadata: user === undefined ? undefined : { user_id: opaqueUser(user) },
+    stream: target.stream || undefined,
+  };
 }
 
-function toolInput({ arguments: text, field }: ToolCallPart): RawJson {
-  if (text.trim() === '') return new RawJson('{}');
-  if (!parseObject(text)) throw new CannotExpress(field, 'must be a JSON object for this provider');
-  return new RawJson(text);
-}
+const marker = ({ cache }: Markable) => cache && { cache_control: { type: 'ephemeral', ttl: cache.ttl } };
 
-function encodeMedia({ type, source, field }: MediaPart): object {
-  if ('url' in source) return { type, source: { type: 'url', url: source.url } };
-  if (!MEDIA_TYPES[type].includes(source.mediaType)) {
-    throw new CannotExpress(field, `must be ${MEDIA_TYPES[type].join(' or ')} for this provider`);
+function encodePart(part: Part, target: Target): object {
+  switch (part.type) {
+    case 'text':
+      return { type: 'text', text: part.text };
+    case 'reasoning':
+      return writeThinking(part);
+    case 'toolCall':
+      return { type: 'tool_use', id: conformingId(part.id, 'anthropic'), name: part.name, input: argumentObject(part) };
+    case 'toolResult': {
+      const content = part.content.filter((inner) => !isBlank(inner)).map((inner) => encodePart(inner, target));
+      return {
+        type: 'tool_result',
+        tool_use_id: conformingId(part.callId, 'anthropic'),
+        content,
+        is_error: part.isError || undefined,
+      };
+    }
+    default:
+      return encodeMedium(part, target);
   }
-  return { type, source: { type: 'base64', media_type: source.mediaType, data: source.base64 } };
+}
+
+function encodeMedium(part: MediaPart, target: Target): object {
+  const { type, source, name, field } = part;
+  checkUsualType(part);
+  if ('url' in source && onVertex(target))
+    throw new CannotExpress(field, 'must be sent as bytes, not as a link, for this provider');
+  return {
+    type,
+    source:
+      'url' in source
+        ? { type: 'url', url: source.url }
+        : { type: 'base64', media_type: source.mediaType, data: source.base64 },
+    title: name,
+  };
 }
 
 function encodeTools({ tools, toolChoice = 'auto', parallelToolCalls }: Prompt) {
@@ -97,11 +90,12 @@ function encodeTools({ tools, toolChoice = 'auto', parallelToolCalls }: Prompt) 
       : { type: toolChoice === 'required' ? 'any' : toolChoice };
   const oneAtATime = parallelToolCalls === false && toolChoice !== 'none';
   return {
-    tools: tools.map(({ name, description, schema, strict }) => ({
-      name,
-      description,
-      input_schema: !schema || /^\{\s*\}$/.test(schema.text) ? { type: 'object', properties: {} } : schema,
-      strict: strict || undefined,
+    tools: tools.map((tool) => ({
+      name: tool.name,
+      description: tool.description,
+      input_schema: inputSchema(tool),
+      strict: tool.strict || undefined,
+      ...marker(tool),
     })),
     tool_choice: { ...choice, disable_parallel_tool_use: oneAtATime || undefined },
   };

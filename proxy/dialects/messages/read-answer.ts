@@ -3,13 +3,14 @@ import { RawJson } from '../../json/raw.ts';
 import { asCount, asObject, asObjects, asText, type JsonObject } from '../../json/values.ts';
 import { readPayload } from '../../providers/classify.ts';
 import { Failure } from '../../providers/failure.ts';
-import { type AnswerEvent, type FinishReason, textEvents, type WholeAnswer } from '../answer.ts';
+import { type AnswerEvent, type FinishReason, sealEvents, textEvents, type WholeAnswer } from '../answer.ts';
 import type { StreamReader } from '../dialect.ts';
 import type { Frame } from '../sse.ts';
 
 const FINISH_REASONS = new Map<unknown, FinishReason>([
   ['max_tokens', 'length'],
   ['model_context_window_exceeded', 'length'],
+  ['stop_sequence', 'stop_sequence'],
   ['tool_use', 'tool_calls'],
   ['refusal', 'content_filter'],
 ]);
@@ -34,10 +35,13 @@ function readUsage(reported: JsonObject, earlier: Usage): Usage {
   };
 }
 
-/** Reads the text of a block or of a delta to one. */
-const proseEvents = ({ text, thinking }: JsonObject): AnswerEvent[] => [
+/** Reads a block other than a tool call, or a delta to one. */
+const proseEvents = ({ type, text, thinking, signature, data }: JsonObject): AnswerEvent[] => [
   ...textEvents('reasoning', asText(thinking)),
+  ...sealEvents({ issuer: 'anthropic', data: asText(signature) }),
+  ...(type === 'redacted_thinking' ? sealEvents({ issuer: 'anthropic', data: asText(data), redacted: true }) : []),
   ...textEvents('text', asText(text)),
+  ...(/_tool_|compaction/.test(asText(type)) ? [{ type: 'opaque' } as const] : []),
 ];
 
 const toolCallEvent = ({ id, name }: JsonObject, index: number): AnswerEvent => ({

@@ -1,0 +1,8 @@
+export interface Unsigned {
+  readonly url: URL;
+  readonly headers: Readonly<Record<string, string>>;
+  readonly body: string;
+}
+
+/** Returns the headers that prove who sends a request. It keeps its own token fresh. */
+export type Signer = (request: Unsigned) => Promise<Readonly<Record<string, string>>>;
