@@ -1,7 +1,7 @@
 BIN := node_modules/.bin
 INSTALLED := node_modules/.package-lock.json
 
-.PHONY: build run test test-unit test-live bench lint format generate
+.PHONY: build run test test-unit test-live test-clients bench lint format generate
 
 build: $(INSTALLED)
 	@npm run --silent build
@@ -11,13 +11,17 @@ run: build
 
 # The build is the type check, and the linter holds the import rules.
 test: lint build
-	$(BIN)/vitest run --project unit --project integration --project cluster
+	$(BIN)/vitest run --project unit --project integration --project recordings --project cluster
 
 test-unit: $(INSTALLED)
 	$(BIN)/vitest run --project unit
 
 test-live: build
 	$(BIN)/vitest run --project live
+
+test-clients: build
+	npm ci --prefix test/clients/programs --ignore-scripts
+	$(BIN)/vitest run --project clients
 
 bench: build
 	$(BIN)/vitest run --project bench --no-file-parallelism
