@@ -2,12 +2,14 @@ import type { Dropped, DropReason } from '../../policy/plan/types.ts';
 import type { FailureClass } from '../../policy/plan/walk.ts';
 import { modelId } from '../../policy/snapshot.ts';
 import { GatewayError } from '../errors/gateway-error.ts';
+import { asText, parseObject } from '../json/values.ts';
 import type { Attempt } from './attempt.ts';
 import type { Call } from './call.ts';
 import type { Route } from './route.ts';
 
 const RETRY_AFTER_MS = 1000;
 const MAX_NAMED = 8;
+const SHORTEST_SECRET = 8;
 
 const nameOf = (dropped: Dropped) => ('alias' in dropped ? `alias ${dropped.alias}` : modelId(dropped));
 
@@ -98,6 +100,10 @@ function explanationOf({ policy }: Call, { failure, credentialId, step }: Attemp
   const { host, hostname } = new URL(step.provider.baseURL);
   const key = credentialId && policy.credentials.get(credentialId);
   let text = failure?.explanation ?? '';
-  for (const hidden of [key, host, hostname]) if (hidden) text = text.replaceAll(hidden, '[redacted]');
+  const parts = Object.values(parseObject(key ?? '') ?? {}).map(asText);
+  const secrets = [...parts, ...Object.values(step.provider.headers ?? {})].filter(
+    ({ length }) => length >= SHORTEST_SECRET,
+  );
+  for (const hidden of [key, ...secrets, host, hostname]) if (hidden) text = text.replaceAll(hidden, '[redacted]');
   return text;
 }

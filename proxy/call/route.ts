@@ -58,6 +58,7 @@ export function targetOf(
     defaults,
     cachePrompt: alias.cachePrompts === true,
     remedies,
+    isOwn: (id) => recalled.origins.has(id),
     isForeign: (id) => (recalled.origins.get(id)?.provider ?? provider.name) !== provider.name,
   };
 }

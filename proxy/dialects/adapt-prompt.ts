@@ -1,7 +1,10 @@
 import type { Target } from './dialect.ts';
-import type { CacheMarker, Markable, Part, Prompt } from './prompt.ts';
+import type { CacheMarker, Effort, Markable, Part, Prompt } from './prompt.ts';
 
-export const takesReasoning = ({ facts, remedies }: Target): boolean =>
+/** Every reasoning model has low, medium and high. */
+const COMMON_EFFORTS: Partial<Record<Effort, Effort>> = { minimal: 'low', xhigh: 'high', max: 'high' };
+
+const takesReasoning = ({ facts, remedies }: Target): boolean =>
   facts?.reasoning !== 'none' && !remedies.has('omitReasoning');
 
 export const takesCacheMarkers = ({ facts, remedies }: Target): boolean =>
@@ -15,10 +18,13 @@ export function adaptPrompt(prompt: Prompt, target: Target): Prompt {
       target.remedies.has('omitReasoningHistory') ||
       (part.seal.issuer === 'openai' && target.isForeign(part.seal.data))
     );
+  const common =
+    target.remedies.has('commonEffort') && prompt.reasoning?.effort && COMMON_EFFORTS[prompt.reasoning.effort];
+  const reasoning = common ? { ...prompt.reasoning, effort: common } : prompt.reasoning;
   const adapted = {
     ...prompt,
     messages: prompt.messages.map(({ role, parts }) => ({ role, parts: parts.filter(keeps) })),
-    reasoning: takesReasoning(target) ? prompt.reasoning : undefined,
+    reasoning: takesReasoning(target) ? reasoning : undefined,
   };
   if (!takesCacheMarkers(target)) return withoutMarkers(adapted);
   if (prompt.cache) return markLastTurn(adapted, prompt.cache);

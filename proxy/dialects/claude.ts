@@ -1,7 +1,7 @@
 // What Claude demands of a request, on whichever platform it runs.
 
 import type { Target } from './dialect.ts';
-import { budgetOf, effortOf } from './effort.ts';
+import { budgetOf, effortOf, wantsReasoning } from './effort.ts';
 import { CannotExpress, type Message, type Prompt, type Reasoning, type Sampling } from './prompt.ts';
 
 /** Every current model allows at least this much. */
@@ -33,7 +33,7 @@ export function claudeThinking(
   { reasoning, outputCap, forcesTool, lostThinking }: Situation,
   { facts, remedies }: Target,
 ): Thinking | undefined {
-  if (!reasoning || reasoning.effort === 'none' || forcesTool) return undefined;
+  if (!wantsReasoning(reasoning) || forcesTool) return undefined;
   const prefersBudget = facts?.reasoning ? facts.reasoning === 'budget' : reasoning.budget !== undefined;
   if (prefersBudget === remedies.has('otherReasoningStyle')) {
     const effort = effortOf(reasoning);

@@ -65,6 +65,8 @@ export interface Target {
   readonly remedies: ReadonlySet<Remedy>;
   /** Whether the state is known to come from another deployment. */
   readonly isForeign: (stateId: string) => boolean;
+  /** Whether it is known to have been made for this tenant. */
+  readonly isOwn: (stateId: string) => boolean;
 }
 
 /** A request as one target takes it, and the way back for its answer. Its readers throw a `Failure`. */

@@ -15,5 +15,7 @@ export const budgetOf = ({ budget, effort }: Reasoning): number | undefined => b
 
 /** A budget never maps above high, which is the most that every reasoning model takes. */
 export const effortOf = ({ budget, effort }: Reasoning): Effort | undefined =>
-  effort ??
-  (budget === undefined ? undefined : (EFFORTS.slice(2, 4).find((level) => budget <= BUDGETS[level]) ?? 'high'));
+  effort ?? (!budget ? undefined : (EFFORTS.slice(2, 4).find((level) => budget <= BUDGETS[level]) ?? 'high'));
+
+export const wantsReasoning = (reasoning: Reasoning | undefined): reasoning is Reasoning =>
+  reasoning !== undefined && budgetOf(reasoning) !== 0;

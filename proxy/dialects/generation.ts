@@ -27,7 +27,13 @@ export function generationRequest(facts: RequestFacts, caller: CallerCodec): Cal
   function check(target: Target): Inexpressible | undefined {
     try {
       if (target.dialect === facts.dialect) caller.checkNative?.(target);
-      else codecOf(target).encode(decode().prompt, target);
+      else {
+        const { prompt } = decode();
+        const demandsTool = prompt.toolChoice === 'required' || typeof prompt.toolChoice === 'object';
+        if (demandsTool && prompt.tools.length === 0)
+          throw new CannotExpress('tool_choice', 'demands a tool, and this provider is offered none');
+        codecOf(target).encode(prompt, target);
+      }
       return undefined;
     } catch (cause) {
       if (!(cause instanceof CannotExpress)) throw cause;

@@ -100,7 +100,7 @@ export interface Sampling {
 export const EFFORTS = ['none', 'minimal', 'low', 'medium', 'high', 'xhigh', 'max'] as const;
 export type Effort = (typeof EFFORTS)[number];
 
-/** With neither, the model decides how much to reason. */
+/** With neither, the model decides how much to reason. A budget of 0 asks for none, where that needs saying. */
 export interface Reasoning {
   readonly effort?: Effort | undefined;
   readonly budget?: number | undefined;

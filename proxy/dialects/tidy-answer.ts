@@ -1,5 +1,6 @@
 import { Failure } from '../providers/failure.ts';
 import type { AnswerEvent, AnswerIdentity, Ending } from './answer.ts';
+import { wantsReasoning } from './effort.ts';
 import type { Prompt } from './prompt.ts';
 
 /** Makes any provider's answer keep the promises that every caller's dialect makes. */
@@ -9,7 +10,7 @@ export function answerTidier({ parallelToolCalls, reasoning }: Prompt, identity:
   function tidy(event: AnswerEvent): AnswerEvent | [] {
     if (event.type === 'opaque') throw new Failure('invalidOutput', 'untranslatable_output');
     // It would put an empty reasoning block before the text of a caller who expects none.
-    if (event.type === 'seal' && event.optional && !reasoning) return [];
+    if (event.type === 'seal' && event.optional && !wantsReasoning(reasoning)) return [];
     // Some providers cannot be told to call one tool at a time. The model asks again for any that it still wants.
     if ('index' in event && event.index > 0 && parallelToolCalls === false) return [];
     if (event.type !== 'toolCall') return event;

@@ -38,10 +38,14 @@ interface TurnOptions {
 export function turnsOf(messages: readonly Message[], { keeps, systemTurns }: TurnOptions): Message[] {
   const turns: { role: Message['role']; parts: Part[] }[] = [];
   for (const message of messages) {
-    const role = message.role === 'system' && !systemTurns ? 'user' : message.role;
+    // Nothing may come between a call and its result, and the user's turn puts results first.
+    const awaitsResult = turns.at(-1)?.role === 'assistant' && turns.at(-1)?.parts.at(-1)?.type === 'toolCall';
+    const role = message.role === 'system' && (!systemTurns || awaitsResult) ? 'user' : message.role;
     for (const part of message.parts) {
-      if (isBlank(part) || !keeps(part)) continue;
       const last = turns.at(-1);
+      const before = last?.parts.at(-1);
+      if (isBlank(part) && part.cache && before) last?.parts.splice(-1, 1, { ...before, cache: part.cache });
+      if (isBlank(part) || !keeps(part)) continue;
       if (last?.role === role) last.parts.push(part);
       else turns.push({ role, parts: [part] });
     }

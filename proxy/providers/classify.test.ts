@@ -62,3 +62,10 @@ test("Google's wait is read from an error in an array, and AWS's code from a hea
     code: 'ThrottlingException',
   });
 });
+
+test("a signature that AWS refuses is our key's fault, not the caller's", () => {
+  expect(classifyResponse(403, { 'x-amzn-errortype': 'InvalidSignatureException' }, '{}', 0)).toMatchObject({
+    class: 'providerAuth',
+    remedy: undefined,
+  });
+});

@@ -26,6 +26,7 @@ const CLASS_BY_CODE = new Map<string, FailureClass>([
   ['FAILED_PRECONDITION', 'providerAuth'],
   ['BILLING_DISABLED', 'providerQuota'],
   ['RESOURCE_EXHAUSTED', 'rateLimit'],
+  ['InvalidSignatureException', 'providerAuth'],
   ['ThrottlingException', 'rateLimit'],
   ['throttlingException', 'rateLimit'],
   ['ServiceQuotaExceededException', 'rateLimit'],
@@ -94,7 +95,9 @@ export function classifyResponse(status: number, headers: IncomingHttpHeaders, t
     body,
     asText(headers['x-amzn-errortype']).split(':')[0],
   );
-  const remedy = [400, 403, 422].includes(status) ? remedyFor(`${codes.join(' ')} ${explanation}`) : undefined;
+  const cure = remedyFor(`${codes.join(' ')} ${explanation}`);
+  // Bedrock refuses a cache marker with a 403. Any other is about our own key.
+  const remedy = status === 400 || status === 422 || (status === 403 && cure === 'omitCacheMarkers') ? cure : undefined;
   const failureClass = remedy
     ? 'request'
     : (classOf(status, codes, explanation) ?? (status >= 400 ? 'request' : 'unclassified'));

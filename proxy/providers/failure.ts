@@ -2,7 +2,8 @@ import type { FailureClass, FailureFacts } from '../../policy/plan/walk.ts';
 import type { Usage } from '../../policy/usage.ts';
 
 /** A change to a request that a model refused, after which it is worth sending again. */
-export type Remedy = 'omitReasoningHistory' | 'otherReasoningStyle' | 'omitReasoning' | 'omitCacheMarkers';
+export type Remedy =
+  'omitReasoningHistory' | 'otherReasoningStyle' | 'commonEffort' | 'omitReasoning' | 'omitCacheMarkers';
 
 interface Details {
   readonly remedy?: Remedy | undefined;

@@ -587,3 +587,81 @@ describe('an answer', () => {
     expect(errorOf(await chat({ stream: true }).catch((error) => error)).fields.attempts[0].code).toBe(code);
   });
 });
+
+describe('an awkward case', () => {
+  const use = { role: 'assistant', content: [{ type: 'tool_use', id: 'a', name: 'f', input: {} }] };
+  const result = { role: 'user', content: [{ type: 'tool_result', tool_use_id: 'a' }] };
+  const chunk = (delta, finish_reason) => ({ choices: [{ delta, finish_reason }] });
+
+  test("a namespace's description is sent once, however many tools it has", async () => {
+    const tools = [
+      {
+        type: 'namespace',
+        name: 'n',
+        description: 'Shared',
+        tools: ['a', 'b'].map((name) => ({ type: 'function', name })),
+      },
+    ];
+    expect((await sent('responses', 'chat', { input: 'Hi', tools })).calls[0].text.match(/Shared/g)).toHaveLength(1);
+  });
+
+  test('thinking that is disabled is switched off on Gemini, and not mentioned to OpenAI', async () => {
+    const body = { messages: HELLO, thinking: { type: 'disabled' } };
+    expect((await sent('messages', 'gemini', body)).generationConfig.thinkingConfig).toEqual({
+      includeThoughts: false,
+      thinkingBudget: 0,
+    });
+    for (const provider of ['chat', 'responses', 'converse'])
+      expect((await sent('messages', provider, body)).calls[0].text).not.toMatch(/effort|summary|thinking/);
+  });
+
+  test('an effort that a model lacks is lowered before it is left out', async () => {
+    const behave = [{ fault: 'fail', status: 400, message: "Unsupported value for 'reasoning_effort'", times: 1 }];
+    expect(
+      (await sent('responses', 'chat', { input: 'Hi', reasoning: { effort: 'max' } }, { behave })).reasoning_effort,
+    ).toBe('high');
+  });
+
+  test('a remedy that would leave nothing to send is not tried', async () => {
+    const messages = [{ role: 'assistant', thinking_blocks: [{ type: 'thinking', signature: 'forged' }] }];
+    expect((await sent('chat', 'messages', { messages })).error.code).toBe('INVALID_REQUEST');
+  });
+
+  test('a system message never parts a call from its result, and blank text passes its marker back', async () => {
+    const { messages } = await sent('messages', 'openai', {
+      messages: [...HELLO, use, { role: 'system', content: 'Note' }, result],
+    });
+    expect(messages.map(({ role }) => role)).toEqual(['user', 'assistant', 'tool', 'user']);
+    const content = [
+      { type: 'text', text: 'Hi' },
+      { type: 'text', text: ' ', ...MARKER },
+    ];
+    expect((await sent('chat', 'messages', { messages: [{ role: 'user', content }] })).messages[0].content).toEqual([
+      { ...content[0], ...MARKER },
+    ]);
+  });
+
+  test("a reasoning item with only an id that is not the tenant's never reaches the provider", async () => {
+    expect(
+      (await sent('responses', 'responses', { input: [{ type: 'reasoning', id: 'rs_theirs', summary: [] }, ...HELLO] }))
+        .input,
+    ).toEqual(HELLO);
+  });
+
+  test('a demand for a tool that was left out is refused', async () => {
+    const body = { input: 'Hi', tools: [{ type: 'web_search', external_web_access: false }], tool_choice: 'required' };
+    expect((await sent('responses', 'chat', body)).error.param).toBe('tool_choice');
+  });
+
+  test('a call whose name comes late has it, and one with broken arguments never looks whole', async () => {
+    const streaming = (...pieces) =>
+      answering(
+        'chat',
+        events(...pieces.map((piece) => chunk({ tool_calls: [{ index: 0, ...piece }] })), chunk({}, 'tool_calls')),
+      );
+    const late = await streaming({ id: 'a' }, { function: { name: 'f', arguments: '{}' } });
+    expect((await late.messages({ stream: true })).content).toMatchObject([{ id: 'a', name: 'f' }]);
+    const broken = await streaming({ id: 'a', function: { name: 'f', arguments: '{"a":' } });
+    expect(errorOf(await broken.messages({ stream: true }).catch((error) => error)).code).toBe('STREAM_INTERRUPTED');
+  });
+});

@@ -48,6 +48,7 @@ const message = z.discriminatedUnion('role', [
     tool_calls: listOf(toolCall).nullish(),
     function_call: z.literal(null).optional(),
     audio: z.literal(null).optional(),
+    prefix: z.literal(false).optional(),
     ...markable,
   }),
 ]);

@@ -25,6 +25,7 @@ const FINISH_REASONS = new Map<unknown, FinishReason>([
 const BROKEN_OFF = new Set(['error', 'abort', 'insufficient_system_resource']);
 
 const MAX_TRACKED = 1024;
+const MAX_UNNAMED = 4096;
 
 function readFinish(reason: unknown): FinishReason {
   if (BROKEN_OFF.has(asText(reason))) throw new Failure('providerError', `finish_${reason}`);
@@ -48,7 +49,7 @@ const detailEvents = (details: unknown): AnswerEvent[] =>
 
 /** Numbers an answer's tool calls from 0, whatever a server does with `index` and `id`. */
 class ToolCalls {
-  readonly #bySlot = new Map<unknown, { index: number; id: string }>();
+  readonly #bySlot = new Map<unknown, { index?: number; id: string; early: string }>();
   #count = 0;
 
   read(call: JsonObject, position: number): AnswerEvent[] {
@@ -56,14 +57,26 @@ class ToolCalls {
     const id = asText(call.id);
     const slot = call.index ?? position;
     const text = isObject(given) ? JSON.stringify(given) : asText(given ?? input);
-    const known = this.#bySlot.get(slot);
+    let known = this.#bySlot.get(slot);
     // Some servers give every call index 0, and then only a new id shows that another has begun.
-    if (known && !(name && id && id !== known.id)) return argumentEvents(known.index, text);
+    if (known?.index !== undefined && !(name && id && id !== known.id)) return argumentEvents(known.index, text);
 
-    const index = this.#count++;
-    if (index >= MAX_TRACKED) throw new Failure('providerError', 'too_many_tool_calls');
-    this.#bySlot.set(slot, { index, id });
-    return [{ type: 'toolCall', index, id, name: asText(name) }, ...argumentEvents(index, text)];
+    // A call begins once it has a name, which may come after its id.
+    known =
+      known && known.index === undefined ? { id: known.id || id, early: known.early + text } : { id, early: text };
+    if (
+      this.#bySlot.set(slot, known).size > MAX_TRACKED ||
+      this.#count >= MAX_TRACKED ||
+      (known.early.length > MAX_UNNAMED && !name)
+    ) {
+      throw new Failure('providerError', 'too_many_tool_calls');
+    }
+    if (!name) return [];
+    known.index = this.#count++;
+    return [
+      { type: 'toolCall', index: known.index, id: known.id, name: asText(name) },
+      ...argumentEvents(known.index, known.early),
+    ];
   }
 }
 

@@ -80,8 +80,8 @@ export function encodePrompt(prompt: Prompt, target: Target): object {
 }
 
 function encodeThinking(reasoning: Reasoning, { facts }: Target): object {
-  const effort = effortOf(reasoning);
-  const includeThoughts = effort !== 'none';
+  const includeThoughts = budgetOf(reasoning) !== 0;
+  const effort = includeThoughts ? effortOf(reasoning) : 'none';
   if (facts?.reasoning === 'effort') return { includeThoughts, thinkingLevel: effort && LEVELS[effort] };
   return { includeThoughts, thinkingBudget: Math.min(budgetOf(reasoning) ?? DYNAMIC_BUDGET, MAX_BUDGET) };
 }
@@ -91,15 +91,17 @@ const idFor = (id: string, { type }: Target) => (type === 'vertex' ? undefined :
 
 /** A seal goes back on the part that it came on: the call that it names, or else the first text. */
 function encodeModelTurn({ parts }: Message, target: Target): object {
-  const seals = parts.flatMap((part) => (part.type === 'reasoning' ? part.seal : []));
-  const calls = parts.filter((part) => part.type === 'toolCall');
+  const seals = new Map(
+    parts.flatMap((part) => (part.type === 'reasoning' ? [[part.seal.id, part.seal.data] as const] : [])),
+  );
+  let calls = 0;
   const firstText = parts.find((part) => part.type === 'text');
-  const signatureOf = (place: string | undefined) => seals.find(({ id }) => id === place)?.data;
+  const signatureOf = (place: string | undefined) => seals.get(place);
   const encoded = parts.flatMap((part): object | [] => {
     if (part.type === 'text')
       return { text: part.text, thoughtSignature: part === firstText ? signatureOf(undefined) : undefined };
     if (part.type !== 'toolCall') return encodeContent(part);
-    const place = calls.indexOf(part);
+    const place = calls++;
     const functionCall = { id: idFor(part.id, target), name: part.name, args: argumentObject(part) };
     return { functionCall, thoughtSignature: signatureOf(String(place)) ?? (place === 0 ? NO_SIGNATURE : undefined) };
   });
@@ -111,9 +113,16 @@ function encodeModelTurn({ parts }: Message, target: Target): object {
 
 function encodeUserTurn({ parts }: Message, before: Message | undefined, target: Target): object {
   const calls = before?.parts.filter((part) => part.type === 'toolCall') ?? [];
+  const places = new Map(calls.map(({ id }, place) => [id, place]));
+  /** Each call is answered once. */
+  const takePlace = (id: string) => {
+    const place = places.get(id) ?? -1;
+    places.delete(id);
+    return place;
+  };
   const results = parts
     .filter((part) => part.type === 'toolResult')
-    .map((result) => ({ result, place: calls.findIndex(({ id }) => id === result.callId) }))
+    .map((result) => ({ result, place: takePlace(result.callId) }))
     .sort((a, b) => a.place - b.place);
   return {
     role: 'user',
@@ -129,7 +138,7 @@ function encodeResult(
   call: ToolCallPart | undefined,
   target: Target,
 ): object {
-  if (!call) throw new CannotExpress(field, 'must answer a tool call in the message before it');
+  if (!call) throw new CannotExpress(field, 'must be the one answer to a tool call in the message before it');
   return {
     functionResponse: {
       id: idFor(call.id, target),

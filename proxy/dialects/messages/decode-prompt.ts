@@ -47,6 +47,7 @@ const tool = z.object({
   name: z.string(),
   description: z.string().nullish(),
   input_schema: z.object({}),
+  allowed_callers: listOf(z.literal('direct')).nullish(),
   strict: z.boolean().nullish(),
   ...markable,
 });
@@ -112,9 +113,10 @@ export function decodePrompt({ value, raw }: JsonBody): Prompt {
     },
     sampling: { temperature, top_p, top_k, stop: fields.stop_sequences },
     reasoning:
-      thinking && thinking.type !== 'disabled'
-        ? { budget: thinking.budget_tokens, effort: output_config?.effort ?? undefined }
-        : undefined,
+      thinking &&
+      (thinking.type === 'disabled'
+        ? { budget: 0 }
+        : { budget: thinking.budget_tokens, effort: output_config?.effort ?? undefined }),
     cache: fields.cache_control ?? undefined,
     user: fields.metadata?.user_id ?? undefined,
   };
@@ -125,9 +127,8 @@ function isClosed(schema: unknown): boolean {
   if (Array.isArray(schema)) return schema.every(isClosed);
   if (!isObject(schema)) return true;
   const { type, properties, required, additionalProperties } = schema;
-  const complete = Object.keys(asObject(properties)).every(
-    (name) => Array.isArray(required) && required.includes(name),
-  );
+  const demanded = new Set(Array.isArray(required) ? required : []);
+  const complete = Object.keys(asObject(properties)).every((name) => demanded.has(name));
   return (type !== 'object' || (additionalProperties === false && complete)) && Object.values(schema).every(isClosed);
 }
 

@@ -89,8 +89,12 @@ function thinkingChanges(request: JsonObject, target: Target, outputCap: number,
     lostThinking: inToolLoop && !hasThinking,
   };
   const settled = claudeThinking(situation, target);
-  // Its usual edit, which clears old thinking, is refused when thinking is off.
-  if (!settled) return { thinking: undefined, context_management: undefined };
+  if (!settled) {
+    // An edit that clears old thinking is refused when thinking is off.
+    const management = asObject(request.context_management);
+    const edits = asObjects(management.edits).filter(({ type }) => !asText(type).startsWith('clear_thinking'));
+    return { thinking: undefined, context_management: edits.length > 0 ? { ...management, edits } : undefined };
+  }
   if (settled.thinking.type === asked.type) return { thinking: amend(asked, settled.thinking) };
   return {
     thinking: { ...asked, budget_tokens: undefined, ...settled.thinking },

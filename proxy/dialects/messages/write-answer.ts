@@ -105,6 +105,7 @@ export function writeStream(identity: AnswerIdentity, stops: readonly string[]):
     },
     end({ finish, usage }) {
       blocks.end();
+      for (const block of blocks.list) if (block.call) inputOf(block, finish);
       if (blocks.list.length === 0) start();
       // Most providers count the input only at the end, so it is repeated here.
       return (

@@ -88,7 +88,8 @@ const request = z.strictObject({
     .optional(),
   parallel_tool_calls: z.boolean().optional(),
   text: z
-    .object({
+    .strictObject({
+      ...setAside('verbosity'),
       format: z
         .discriminatedUnion('type', [
           z.object({ type: z.enum(['text', 'json_object']) }),
@@ -103,7 +104,9 @@ const request = z.strictObject({
         .nullish(),
     })
     .optional(),
-  reasoning: z.object({ effort: z.enum(EFFORTS).nullish() }).optional(),
+  reasoning: z
+    .strictObject({ ...setAside('summary', 'generate_summary', 'mode', 'context'), effort: z.enum(EFFORTS).nullish() })
+    .optional(),
   include: listOf(z.string().regex(/^(?!.*logprobs)/)).optional(),
   temperature: z.number().optional(),
   top_p: z.number().optional(),

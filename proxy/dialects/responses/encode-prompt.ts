@@ -37,7 +37,10 @@ export function encodePrompt(prompt: Prompt, target: Target): object {
         : { type: 'json_object' },
     },
     ...settleSampling(prompt.sampling, target, { takes: ['temperature', 'top_p'] }),
-    reasoning: reasoning && { effort: effortOf(reasoning), summary: reasoning.effort === 'none' ? undefined : 'auto' },
+    reasoning:
+      reasoning && reasoning.budget !== 0
+        ? { effort: effortOf(reasoning), summary: reasoning.effort === 'none' ? undefined : 'auto' }
+        : undefined,
     max_output_tokens: target.outputCap,
     safety_identifier: opaqueUser(prompt.user),
     // The caller's dialect keeps no state, so it did not ask the provider to keep any.

@@ -88,7 +88,8 @@ function passThrough(body: JsonBody, target: Target): string {
     return (
       type === 'reasoning' &&
       (state.startsWith(WRAPPED_SEAL) ||
-        state.includes(OWN_ID) ||
+        // With no content, the provider would look the id up in a store that tenants share.
+        (!encrypted_content && state !== '' && !target.isOwn(state)) ||
         target.isForeign(state) ||
         target.remedies.has('omitReasoningHistory'))
     );

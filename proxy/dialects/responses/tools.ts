@@ -6,12 +6,13 @@ import { RawJson } from '../../json/raw.ts';
 import { CannotExpress, type Tool } from '../prompt.ts';
 import { listOf } from '../request-fields.ts';
 
+export const toolName = z.string().max(256);
 const described = { description: z.string().nullish(), parameters: z.object({}).nullish() };
 const callable = [
-  z.object({ type: z.literal('function'), name: z.string(), strict: z.boolean().nullish(), ...described }),
+  z.object({ type: z.literal('function'), name: toolName, strict: z.boolean().nullish(), ...described }),
   z.object({
     type: z.literal('custom'),
-    name: z.string(),
+    name: toolName,
     description: z.string().nullish(),
     format: z.object({ syntax: z.string().optional(), definition: z.string().optional() }).nullish(),
   }),
@@ -21,7 +22,7 @@ export const declaredTool = z.discriminatedUnion('type', [
   ...callable,
   z.object({
     type: z.literal('namespace'),
-    name: z.string(),
+    name: toolName,
     description: z.string().nullish(),
     tools: listOf(z.discriminatedUnion('type', callable)),
   }),
@@ -86,9 +87,11 @@ export class Toolbox {
         declared.type === 'custom' &&
         declared.format?.definition &&
         `The input must follow this ${declared.format.syntax} grammar:\n${declared.format.definition}`;
+      // A namespace is described once, on its first tool.
       this.tools.push({
         name,
-        description: [group?.description, declared.description, grammar].filter(Boolean).join('\n\n') || undefined,
+        description:
+          [index === 0 && group?.description, declared.description, grammar].filter(Boolean).join('\n\n') || undefined,
         schema: declared.type === 'custom' ? ONE_STRING : declared.parameters ? raw.at(index, 'parameters') : undefined,
         strict: (declared.type === 'function' && declared.strict) || undefined,
         field: `${field}.name`,
