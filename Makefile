@@ -11,6 +11,7 @@ run: build
 
 # The build is the type check, and the linter holds the import rules.
 test: lint build
+	@test/support/install-redis.sh
 	$(BIN)/vitest run --project unit --project integration --project recordings --project cluster
 
 test-unit: $(INSTALLED)

@@ -15,8 +15,8 @@ export default defineConfig({
     maxWorkers: Math.max(2, availableParallelism() >> 1),
     setupFiles: ['test/support/seed.ts', 'test/support/loopback-only.ts'],
     projects: [
-      project('unit', ['{cli,crds,kube,operator,policy,proxy,simulator}/**/*.test.ts']),
-      project('integration', ['test/{integration,project}/**/*.test.ts']),
+      project('unit', ['{cli,crds,kube,operator,policy,proxy,simulator,store}/**/*.test.ts']),
+      project('integration', ['test/{integration,project,store}/**/*.test.ts']),
       project('recordings', ['test/recordings/**/*.test.ts']),
       project('clients', ['test/clients/*.test.ts'], { testTimeout: 120_000 }),
       project('cluster', ['test/cluster/**/*.test.ts'], { globalSetup: ['test/support/kube-tools/setup.ts'] }),

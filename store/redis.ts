@@ -1,0 +1,146 @@
+import { Cluster, Redis, type RedisOptions } from 'ioredis';
+import type { Applied, Backend, Change, Claim, Reading } from './backend.ts';
+import { parseRedisUrl } from './redis-url.ts';
+import { SCRIPT } from './script.ts';
+
+export interface RedisSettings {
+  readonly url: string;
+  /** PEM certificates to trust, in place of the public roots. */
+  readonly ca?: string | undefined;
+  /** Keeps gateways that share a Redis apart. */
+  readonly install: string;
+}
+
+type Reply = [now: string, ...rows: string[][]];
+type Client = (Redis | Cluster) & { sluice(keyCount: number, ...rest: (string | number)[]): Promise<Reply> };
+
+const SILENCE_MS = 2000;
+const retryDelay = (tries: number) => Math.min(tries * 50, 500);
+
+function connect({ url, ca }: RedisSettings): Client {
+  const { topology, nodes, username, password, db, masterName, sentinelPassword, ...address } = parseRedisUrl(url);
+  const tls = address.tls ? { ca } : undefined;
+  // A command fails at once or soon, and is never sent twice: the caller decides what an outage means.
+  const options = {
+    username,
+    password,
+    tls,
+    scripts: { sluice: { lua: SCRIPT } },
+    connectTimeout: SILENCE_MS,
+    commandTimeout: SILENCE_MS,
+    socketTimeout: SILENCE_MS,
+    maxRetriesPerRequest: 0,
+    autoResendUnfulfilledCommands: false,
+  } satisfies RedisOptions;
+
+  if (topology === 'cluster') {
+    const retries = {
+      clusterRetryStrategy: retryDelay,
+      slotsRefreshInterval: 5000,
+      retryDelayOnFailover: 0,
+      retryDelayOnClusterDown: 0,
+    };
+    return new Cluster(nodes, {
+      redisOptions: options,
+      scripts: options.scripts,
+      enableOfflineQueue: false,
+      ...retries,
+    }) as Client;
+  }
+  const sentinel = {
+    sentinels: nodes,
+    name: masterName,
+    sentinelPassword,
+    failoverDetector: true,
+    sentinelRetryStrategy: retryDelay,
+    sentinelCommandTimeout: SILENCE_MS,
+  };
+  return new Redis({
+    ...options,
+    ...(topology === 'sentinel' ? { ...sentinel, sentinelTLS: tls, enableTLSForSentinelMode: address.tls } : nodes[0]),
+    db,
+    enableOfflineQueue: false,
+    retryStrategy: retryDelay,
+    // A master that has been demoted says so only when it is written to.
+    reconnectOnError: ({ message }) => message.includes('READONLY'),
+  }) as Client;
+}
+
+export class RedisBackend implements Backend {
+  readonly #client: Client;
+  readonly #prefix: string;
+
+  /** `onFault` hears of each lost connection, after which acknowledged writes may be gone. */
+  constructor(settings: RedisSettings, onFault: (cause: Error) => void) {
+    if (!/^[\w.-]{1,253}$/.test(settings.install))
+      throw new Error('the name of the install must be letters, digits and any of "-._"');
+    this.#prefix = `sluice:v1:${settings.install}:`;
+    this.#client = connect(settings);
+    this.#client.on('error', onFault).on('close', () => onFault(new Error('the connection closed')));
+  }
+
+  take(scope: string, claims: readonly Claim[], leaseMs: number): Promise<Reading> {
+    return this.#run('take', scope, claims, leaseMs).then(toReading);
+  }
+
+  read(scope: string, claims: readonly Claim[]): Promise<Reading> {
+    return this.#run('read', scope, claims, 0).then(toReading);
+  }
+
+  async apply(scope: string, changes: readonly Change[], leaseMs: number): Promise<Applied> {
+    const [now, ...rows] = await this.#run('apply', scope, changes, leaseMs);
+    return { now: Number(now), spends: rows.map(([from, to]) => ({ from: Number(from), to: Number(to) })) };
+  }
+
+  get(keys: readonly string[]): Promise<(string | undefined)[]> {
+    return Promise.all(keys.map(async (key) => (await this.#client.get(this.#prefix + key)) ?? undefined));
+  }
+
+  async put(key: string, value: string, ttlMs: number): Promise<void> {
+    await this.#client.set(this.#prefix + key, value, 'PX', ttlMs);
+  }
+
+  async putIfAbsent(key: string, value: string, ttlMs: number): Promise<string | undefined> {
+    return (await this.#client.set(this.#prefix + key, value, 'PX', ttlMs, 'NX', 'GET')) ?? undefined;
+  }
+
+  async remove(key: string): Promise<void> {
+    await this.#client.del(this.#prefix + key);
+  }
+
+  /** The eviction policies, other than noeviction, under which a budget could vanish. */
+  async evictionPolicies(): Promise<string[]> {
+    const nodes = this.#client instanceof Cluster ? this.#client.nodes('master') : [this.#client];
+    const reports = await Promise.all(nodes.map((node) => node.info('memory')));
+    return reports.flatMap((report) => /maxmemory_policy:(?!noeviction)(\S+)/.exec(report)?.[1] ?? []);
+  }
+
+  close(): void {
+    this.#client.disconnect();
+  }
+
+  #run(mode: string, scope: string, items: readonly (Claim | Change)[], leaseMs: number): Promise<Reply> {
+    const keys: string[] = [];
+    const declare = (key: string) => keys.push(`${this.#prefix}{${scope}}:${key}`);
+    const indexed = items.map((item) => {
+      const key = declare(item.key);
+      if ('ttlMs' in item) declare(`${item.key}:leases`);
+      return {
+        ...item,
+        key,
+        share: 'share' in item && item.share ? { ...item.share, key: declare(item.share.key) } : undefined,
+      };
+    });
+    return this.#client.sluice(keys.length, ...keys, mode, leaseMs, JSON.stringify(indexed));
+  }
+}
+
+function toReading([now, ...rows]: Reply): Reading {
+  const states = rows.map(([fits, level, held, fromShare]) => ({
+    fits: fits === '1',
+    level: Number(level),
+    held: Number(held),
+    fromShare: fromShare === '1',
+  }));
+  return { granted: states.every(({ fits }) => fits), now: Number(now), states };
+}
