@@ -1,8 +1,9 @@
 import { Command } from 'commander';
 import { createLog, logLevelFlag, stopRequested } from './daemon.ts';
 import { hostFlag, namespaceFlag, portFlag } from './flags.ts';
+import { type RedisFlags, redisSettings, withRedisFlags } from './redis-flags.ts';
 
-interface OperatorFlags {
+interface OperatorFlags extends RedisFlags {
   readonly namespace?: string;
   readonly host: string;
   readonly adminPort: number;
@@ -10,13 +11,13 @@ interface OperatorFlags {
 }
 
 export const operatorCommand = (): Command =>
-  new Command('operator')
+  withRedisFlags(new Command('operator'), 'to read spend from, for statuses')
     .description("compile a namespace's resources and publish them to its proxies")
     .addOption(namespaceFlag())
     .addOption(hostFlag())
     .addOption(portFlag('admin-port', '/healthz and /readyz', 9091))
     .addOption(logLevelFlag())
-    .action(async ({ namespace, host, adminPort, logLevel }: OperatorFlags) => {
+    .action(async ({ namespace, host, adminPort, logLevel, ...flags }: OperatorFlags) => {
       const log = createLog(logLevel);
       const stop = stopRequested();
       const [{ KubeApi }, { startOperator }] = await Promise.all([
@@ -24,7 +25,7 @@ export const operatorCommand = (): Command =>
         import('../operator/operator.ts'),
       ]);
       const api = await KubeApi.connect(namespace);
-      const operator = await startOperator({ api, log, host, adminPort });
+      const operator = await startOperator({ api, log, host, adminPort, redis: redisSettings(flags, api.namespace) });
       log.info({ namespace: api.namespace, adminUrl: operator.adminUrl }, 'listening');
       await stop;
       await operator.close();

@@ -1,8 +1,8 @@
 import { Command } from 'commander';
 import type { Logger } from 'pino';
-import type { PolicySource } from '../proxy/config/source.ts';
 import { createLog, logLevelFlag, stopRequested } from './daemon.ts';
 import { flag, hostFlag, namespaceFlag, portFlag, wholeNumber } from './flags.ts';
+import { type RedisFlags, redisSettings, withRedisFlags } from './redis-flags.ts';
 
 const MEBIBYTE = 1024 * 1024;
 
@@ -16,7 +16,7 @@ export interface ProxyFlags {
   readonly logLevel: string;
 }
 
-interface ServeFlags extends ProxyFlags {
+interface ServeFlags extends ProxyFlags, RedisFlags {
   readonly config?: string;
   readonly kube?: boolean;
   readonly namespace?: string;
@@ -40,7 +40,7 @@ export const withProxyFlags = (command: Command): Command =>
 
 export const serveCommand = (): Command =>
   withProxyFlags(
-    new Command('serve')
+    withRedisFlags(new Command('serve'), 'that replicas share limits and budgets through (default: memory)')
       .description('run the proxy')
       .addOption(flag('--config <path>', 'serve a file or folder of resources, and follow its changes'))
       .addOption(flag('--kube', 'serve what the operator publishes'))
@@ -48,20 +48,35 @@ export const serveCommand = (): Command =>
   ).action(async (flags: ServeFlags) => {
     const log = createLog(flags.logLevel);
     const stop = stopRequested();
-    const [{ startProxy }, source] = await Promise.all([import('../proxy/proxy.ts'), openSource(flags, log)]);
-    const proxy = await startProxy({ ...flags, source, log, environment: process.env });
+    const [{ startProxy }, { source, cluster, namespace }] = await Promise.all([
+      import('../proxy/proxy.ts'),
+      openSource(flags, log),
+    ]);
+    const proxy = await startProxy({
+      ...flags,
+      source,
+      cluster,
+      redis: redisSettings(flags, namespace),
+      log,
+      environment: process.env,
+    });
     log.info({ url: proxy.url, adminUrl: proxy.adminUrl }, 'listening');
     await stop;
     log.info('shutting down');
     await proxy.close();
   });
 
-async function openSource({ config, kube, namespace }: ServeFlags, log: Logger): Promise<PolicySource> {
+async function openSource({ config, kube, namespace }: ServeFlags, log: Logger) {
   if (Boolean(config) === Boolean(kube)) throw new Error('give exactly one of --config PATH and --kube');
-  if (config) return (await import('../proxy/config/file-source.ts')).watchFiles(config, process.env, log);
+  if (config) {
+    const { watchFiles } = await import('../proxy/config/file-source.ts');
+    return { source: await watchFiles(config, process.env, log), namespace };
+  }
   const [{ KubeApi }, { watchCluster }] = await Promise.all([
     import('../kube/api.ts'),
     import('../proxy/config/kube-source.ts'),
   ]);
-  return watchCluster(await KubeApi.connect(namespace), log);
+  const api = await KubeApi.connect(namespace);
+  const cluster = { audience: `sluice.${api.namespace}`, fetchKeys: () => api.signingKeys() };
+  return { source: watchCluster(api, log), cluster, namespace: api.namespace };
 }

@@ -25,6 +25,9 @@ spec:
         - name: Tenant
           type: string
           jsonPath: .spec.tenant
+        - name: Spend
+          type: string
+          jsonPath: .status.summary
         - name: Expires
           type: string
           jsonPath: .spec.expiresAt
@@ -99,6 +102,222 @@ spec:
                   required:
                     - name
                     - key
+                serviceAccount:
+                  description: A ServiceAccount, proved by a token with the audience sluice.NAMESPACE, after the gateway's namespace.
+                  type: object
+                  properties:
+                    namespace:
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      description: Its namespace.
+                    name:
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      description: Its name.
+                  required:
+                    - namespace
+                    - name
+                jwt:
+                  description: An OpenID token. Its subject is the call's end user.
+                  type: object
+                  properties:
+                    issuer:
+                      type: string
+                      minLength: 1
+                      maxLength: 512
+                      pattern: ^https?:\/\/[!-~]+$
+                      description: An issuer that GatewaySettings names.
+                    claims:
+                      description: "Claims that a token must have. One that is a list must include the value. Default: any token of the
+                        issuer."
+                      type: object
+                      additionalProperties:
+                        type: string
+                        maxLength: 256
+                      maxProperties: 16
+                  required:
+                    - issuer
+                workloadClasses:
+                  description: The classes that it may use. Absent allows all, and empty none.
+                  maxItems: 3
+                  type: array
+                  items:
+                    type: string
+                    enum:
+                      - interactive
+                      - batch
+                      - background
+                limits:
+                  description: Rates and concurrency of its own, which apply beside the tenant's.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      aliases:
+                        description: Applies only to calls to these ModelAliases.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      keys:
+                        description: Applies only to calls by these GatewayKeys.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      feature:
+                        description: Applies only to calls for this feature.
+                        type: string
+                        minLength: 1
+                        maxLength: 63
+                        pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                      per:
+                        description: Gives each end user one of their own. Calls with no user share one.
+                        type: string
+                        enum:
+                          - user
+                      rpm:
+                        description: Requests a minute.
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      tpm:
+                        description: Tokens a minute, input and output together.
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      concurrent:
+                        description: Calls under way at once.
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      burst:
+                        description: "The most requests at once, after a quiet spell. Default: rpm."
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      reserved:
+                        description: For each feature, a share from 0 to 1 that it can always have. Others may use its slack.
+                        type: object
+                        additionalProperties:
+                          type: number
+                          minimum: 0
+                          maximum: 1
+                        maxProperties: 16
+                        x-kubernetes-validations:
+                          - rule: self.map(feature, self[feature]).sum() <= 1.000001
+                            message: shares must add up to at most 1
+                    x-kubernetes-validations:
+                      - rule: has(self.rpm) || has(self.tpm) || has(self.concurrent)
+                        message: a limit needs rpm, tpm or concurrent
+                      - rule: "!has(self.burst) || has(self.rpm)"
+                        message: burst needs rpm
+                budgets:
+                  description: Budgets of its own, which apply beside the tenant's.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      period:
+                        type: string
+                        enum:
+                          - hour
+                          - day
+                          - week
+                          - month
+                        description: A calendar period in UTC. A week begins on Monday.
+                      usd:
+                        description: The amount for each period, in US dollars.
+                        type: number
+                        minimum: 0
+                        maximum: 9000000
+                      tokens:
+                        description: The amount for each period, in tokens.
+                        type: integer
+                        minimum: 0
+                        maximum: 1000000000000000
+                      aliases:
+                        description: Applies only to calls to these ModelAliases.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      keys:
+                        description: Applies only to calls by these GatewayKeys.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      feature:
+                        description: Applies only to calls for this feature.
+                        type: string
+                        minLength: 1
+                        maxLength: 63
+                        pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                      per:
+                        description: Gives each end user one of their own. Calls with no user share one.
+                        type: string
+                        enum:
+                          - user
+                      onBreach:
+                        default: refuse
+                        description: With refuse, the budget is a hard cap. With degrade, calls go to degradeTo. With notify, they go on.
+                        type: string
+                        enum:
+                          - refuse
+                          - degrade
+                          - notify
+                      degradeTo:
+                        description: The ModelAlias that serves once the budget is spent.
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      alertAt:
+                        description: Shares of the budget at which to raise an alert, besides 1.
+                        maxItems: 8
+                        type: array
+                        items:
+                          type: number
+                          minimum: 0.001
+                          maximum: 10
+                      from:
+                        description: When it begins to apply.
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                      until:
+                        description: When it stops applying.
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                    required:
+                      - period
+                    x-kubernetes-validations:
+                      - rule: has(self.usd) != has(self.tokens)
+                        message: set exactly one of usd and tokens
+                      - rule: (self.onBreach == 'degrade') == has(self.degradeTo)
+                        message: "onBreach: degrade and degradeTo go together"
+                      - rule: "!has(self.from) || !has(self.until) || self.from < self.until"
+                        message: from must be before until
                 aliases:
                   description: The ModelAliases that it may call, out of the tenant's. Absent allows all of those, and empty none.
                   maxItems: 1024
@@ -122,8 +341,8 @@ spec:
               required:
                 - tenant
               x-kubernetes-validations:
-                - rule: has(self.sha256) != has(self.secretRef)
-                  message: set exactly one of sha256 and secretRef
+                - rule: "[has(self.sha256), has(self.secretRef), has(self.serviceAccount), has(self.jwt)].exists_one(given, given)"
+                  message: set exactly one of sha256, secretRef, serviceAccount and jwt
             status:
               type: object
               properties:

@@ -211,6 +211,30 @@ spec:
                   required:
                     - name
                     - key
+                limits:
+                  description: Limits on the whole account. At one of them the provider is skipped, not called.
+                  type: object
+                  properties:
+                    rpm:
+                      description: Requests a minute.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000000
+                    tpm:
+                      description: Tokens a minute, input and output together.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000000
+                    concurrent:
+                      description: Calls under way at once.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000000
+                    interactiveReserve:
+                      description: The share of its limits, and its models', that batch and background calls leave free.
+                      type: number
+                      minimum: 0
+                      maximum: 1
                 models:
                   description: Facts about its models. A model that is not listed is assumed to support everything.
                   maxItems: 256
@@ -256,6 +280,25 @@ spec:
                           streaming:
                             description: False keeps calls that ask for a stream away from the model.
                             type: boolean
+                      limits:
+                        description: Limits on this model, beside the provider's.
+                        type: object
+                        properties:
+                          rpm:
+                            description: Requests a minute.
+                            type: integer
+                            minimum: 1
+                            maximum: 1000000000000
+                          tpm:
+                            description: Tokens a minute, input and output together.
+                            type: integer
+                            minimum: 1
+                            maximum: 1000000000000
+                          concurrent:
+                            description: Calls under way at once.
+                            type: integer
+                            minimum: 1
+                            maximum: 1000000000000
                       dialect:
                         description: "The API to call it by, where the provider has several. Default: responses for a Responses caller on openai
                           and azure-openai, messages for a Vertex model named claude-*, and otherwise chat or gemini."

@@ -154,6 +154,30 @@ spec:
                         x-kubernetes-list-type: map
                         x-kubernetes-list-map-keys:
                           - aboveInputTokens
+                      serviceTiers:
+                        description: Service tiers that cost more or less. A premium one that is not listed has no price.
+                        maxItems: 8
+                        type: array
+                        items:
+                          type: object
+                          properties:
+                            name:
+                              type: string
+                              minLength: 1
+                              maxLength: 63
+                              pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                              description: The service_tier or the speed of a call, such as priority, flex or fast.
+                            multiplier:
+                              type: number
+                              minimum: 0
+                              maximum: 100
+                              description: What all the rates are multiplied by, to three decimal places.
+                          required:
+                            - name
+                            - multiplier
+                        x-kubernetes-list-type: map
+                        x-kubernetes-list-map-keys:
+                          - name
                     required:
                       - model
                       - input

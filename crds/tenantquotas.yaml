@@ -22,6 +22,9 @@ spec:
       subresources:
         status: {}
       additionalPrinterColumns:
+        - name: Spend
+          type: string
+          jsonPath: .status.summary
         - name: Regions
           type: string
           jsonPath: .spec.residency.regions
@@ -103,6 +106,217 @@ spec:
                     minLength: 1
                     maxLength: 63
                     pattern: ^[a-z0-9][-a-z0-9_.:/]*$
+                limits:
+                  description: Rates and concurrency. Every entry that matches a call applies.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      aliases:
+                        description: Applies only to calls to these ModelAliases.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      keys:
+                        description: Applies only to calls by these GatewayKeys.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      feature:
+                        description: Applies only to calls for this feature.
+                        type: string
+                        minLength: 1
+                        maxLength: 63
+                        pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                      per:
+                        description: Gives each end user one of their own. Calls with no user share one.
+                        type: string
+                        enum:
+                          - user
+                      rpm:
+                        description: Requests a minute.
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      tpm:
+                        description: Tokens a minute, input and output together.
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      concurrent:
+                        description: Calls under way at once.
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      burst:
+                        description: "The most requests at once, after a quiet spell. Default: rpm."
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      reserved:
+                        description: For each feature, a share from 0 to 1 that it can always have. Others may use its slack.
+                        type: object
+                        additionalProperties:
+                          type: number
+                          minimum: 0
+                          maximum: 1
+                        maxProperties: 16
+                        x-kubernetes-validations:
+                          - rule: self.map(feature, self[feature]).sum() <= 1.000001
+                            message: shares must add up to at most 1
+                    x-kubernetes-validations:
+                      - rule: has(self.rpm) || has(self.tpm) || has(self.concurrent)
+                        message: a limit needs rpm, tpm or concurrent
+                      - rule: "!has(self.burst) || has(self.rpm)"
+                        message: burst needs rpm
+                whenLimited:
+                  default: refuse
+                  description: "What a call past a limit does: fail at once, wait up to 5 s, or draw on the gateway's overflow pool."
+                  type: string
+                  enum:
+                    - refuse
+                    - wait
+                    - borrow
+                budgets:
+                  description: Spend by calendar period. Every entry that matches a call applies.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      period:
+                        type: string
+                        enum:
+                          - hour
+                          - day
+                          - week
+                          - month
+                        description: A calendar period in UTC. A week begins on Monday.
+                      usd:
+                        description: The amount for each period, in US dollars.
+                        type: number
+                        minimum: 0
+                        maximum: 9000000
+                      tokens:
+                        description: The amount for each period, in tokens.
+                        type: integer
+                        minimum: 0
+                        maximum: 1000000000000000
+                      aliases:
+                        description: Applies only to calls to these ModelAliases.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      keys:
+                        description: Applies only to calls by these GatewayKeys.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      feature:
+                        description: Applies only to calls for this feature.
+                        type: string
+                        minLength: 1
+                        maxLength: 63
+                        pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                      per:
+                        description: Gives each end user one of their own. Calls with no user share one.
+                        type: string
+                        enum:
+                          - user
+                      onBreach:
+                        default: refuse
+                        description: With refuse, the budget is a hard cap. With degrade, calls go to degradeTo. With notify, they go on.
+                        type: string
+                        enum:
+                          - refuse
+                          - degrade
+                          - notify
+                      degradeTo:
+                        description: The ModelAlias that serves once the budget is spent.
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      alertAt:
+                        description: Shares of the budget at which to raise an alert, besides 1.
+                        maxItems: 8
+                        type: array
+                        items:
+                          type: number
+                          minimum: 0.001
+                          maximum: 10
+                      from:
+                        description: When it begins to apply.
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                      until:
+                        description: When it stops applying.
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                    required:
+                      - period
+                    x-kubernetes-validations:
+                      - rule: has(self.usd) != has(self.tokens)
+                        message: set exactly one of usd and tokens
+                      - rule: (self.onBreach == 'degrade') == has(self.degradeTo)
+                        message: "onBreach: degrade and degradeTo go together"
+                      - rule: "!has(self.from) || !has(self.until) || self.from < self.until"
+                        message: from must be before until
+                maxCostPerCallUsd:
+                  description: The most that one call may cost, all its attempts together.
+                  type: number
+                  minimum: 0
+                  maximum: 9000000
+                strict:
+                  description: Settings that override the caller on every call but embeddings.
+                  type: object
+                  properties:
+                    alias:
+                      description: The ModelAlias that serves, whatever `model` says.
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                    maxOutputTokens:
+                      description: The most output of a call.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000
+                    temperature:
+                      description: The temperature of every call.
+                      type: number
+                      minimum: 0
+                      maximum: 2
+                    allowTools:
+                      default: true
+                      description: False removes the tools that a call declares.
+                      type: boolean
+                whenStoreDown:
+                  default: local
+                  description: "While Redis is down: each replica enforces its share, or calls that need it are refused."
+                  type: string
+                  enum:
+                    - local
+                    - refuse
             status:
               type: object
               properties:

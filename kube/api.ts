@@ -97,11 +97,18 @@ export class KubeApi {
 
   /** Resolves with the response once it has begun, unless it is an error. */
   async stream(type: ResourceType, request: ApiRequest): Promise<IncomingMessage> {
-    const { method = 'GET', path = '', query = {}, body, signal, timeoutMs = 30_000 } = request;
     const root = type.apiVersion === 'v1' ? 'api' : 'apis';
-    const url = new URL(
-      `${this.#server}/${root}/${type.apiVersion}/namespaces/${this.namespace}/${type.plural}${path}`,
-    );
+    return this.#open(`/${root}/${type.apiVersion}/namespaces/${this.namespace}/${type.plural}`, request);
+  }
+
+  /** The public keys that sign ServiceAccount tokens. Every ServiceAccount may read them. */
+  async signingKeys(): Promise<unknown> {
+    return JSON.parse(await text(await this.#open('/openid/v1/jwks', { timeoutMs: 4000 })));
+  }
+
+  async #open(base: string, request: ApiRequest): Promise<IncomingMessage> {
+    const { method = 'GET', path = '', query = {}, body, signal, timeoutMs = 30_000 } = request;
+    const url = new URL(this.#server + base + path);
     for (const [name, value] of Object.entries(query)) if (value !== undefined) url.searchParams.set(name, value);
 
     const contentType = method === 'PATCH' ? 'application/merge-patch+json' : 'application/json';
@@ -124,7 +131,7 @@ export class KubeApi {
     });
     const { statusCode = 0 } = response;
     if (statusCode < 300) return response;
-    throw new ApiError(statusCode, `${method} ${type.plural}${path}: ${statusCode} ${reasonIn(await text(response))}`);
+    throw new ApiError(statusCode, `${method} ${base}${path}: ${statusCode} ${reasonIn(await text(response))}`);
   }
 
   close(): void {

@@ -3,6 +3,8 @@ import type { Alias, Key, Snapshot, Tenant } from './snapshot.ts';
 export interface Caller {
   readonly key: Key;
   readonly tenant: Tenant;
+  /** The end user that a verified token names. */
+  readonly subject?: string | undefined;
 }
 
 /** A list that is absent allows everything, and an empty one allows nothing. */

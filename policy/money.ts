@@ -1,7 +1,7 @@
 const NANO_PER_USD = 1_000_000_000;
 
-/** Exact for an amount with up to nine decimal places and up to a million dollars. */
-export const nanoUsd = (usd: number): number => Math.round(usd * NANO_PER_USD);
+/** Exact for an amount with up to nine decimal places and fifteen digits. */
+export const nanoUsd = (usd: number): number => Math.trunc(usd) * NANO_PER_USD + Math.round((usd % 1) * NANO_PER_USD);
 
 /** A plain decimal with no exponent and no trailing zeros. */
 export function formatUsd(nano: bigint): string {

@@ -15,6 +15,7 @@ export type ProblemReason =
   | 'AliasNotFound'
   | 'ChainNotFound'
   | 'TenantNotFound'
+  | 'IssuerNotFound'
   | 'NameConflict'
   | 'KeyConflict'
   | 'NoPrice';

@@ -11,6 +11,8 @@ export const EMPTY_TABLES: Tables = {
   chains: new Map(),
   tenants: new Map(),
   keys: new Map(),
+  jwtKeys: new Map(),
+  settings: new Map(),
   priceBooks: new Map(),
   prices: new Map(),
 };

@@ -1,8 +1,12 @@
 import type { Trigger } from '../crds/schema/fallback-chain.ts';
 import type { SecretRef } from '../crds/schema/fields.ts';
+import { SETTINGS_NAME } from '../crds/schema/gateway-settings.ts';
+import type { Capacity, Workload } from '../crds/schema/limits.ts';
 import type { ModelFacts } from '../crds/schema/model-facts.ts';
 import type { Params } from '../crds/schema/params.ts';
 import type { ProviderType } from '../crds/schema/provider-type.ts';
+import type { TenantQuotaSpec } from '../crds/schema/tenant-quota.ts';
+import type { Quota, Settings } from './limits/types.ts';
 
 /**
  * Compiled policy: immutable, free of secrets, and a stored format. Every table is keyed by object name
@@ -22,8 +26,11 @@ export interface Tables {
   readonly spellings: ReadonlyMap<string, string>;
   readonly chains: ReadonlyMap<string, Chain>;
   readonly tenants: ReadonlyMap<string, Tenant>;
-  /** Keyed by the hex SHA-256 of the key. */
+  /** Keyed by the hex SHA-256 of the key, or by a ServiceAccount's user name. */
   readonly keys: ReadonlyMap<string, Key>;
+  /** The keys that a token can prove, by its issuer. */
+  readonly jwtKeys: ReadonlyMap<string, readonly Key[]>;
+  readonly settings: ReadonlyMap<string, Settings>;
   readonly priceBooks: ReadonlyMap<string, PriceBook>;
   /** Keyed by the priced model's name. The first entry that applies wins. */
   readonly prices: ReadonlyMap<string, readonly Price[]>;
@@ -54,6 +61,7 @@ export interface Provider {
   readonly apiVersion?: string;
   readonly project?: string;
   readonly roleArn?: string;
+  readonly limits?: Readonly<Capacity> & { readonly interactiveReserve?: number };
 }
 
 export interface CredentialRef {
@@ -111,21 +119,28 @@ export interface RetryPolicy {
   readonly waitForRetryAfterMs: number;
 }
 
-export interface Tenant {
+export interface Tenant extends Quota {
   readonly name: string;
   readonly suspended: boolean;
   readonly aliases?: readonly string[];
   readonly regions?: readonly string[];
   readonly providers?: readonly string[];
   readonly dataClasses: readonly string[];
+  readonly whenLimited?: TenantQuotaSpec['whenLimited'];
+  readonly whenStoreDown?: TenantQuotaSpec['whenStoreDown'];
+  /** Nano-dollars. */
+  readonly maxCostPerCall?: number;
+  readonly strict?: TenantQuotaSpec['strict'];
 }
 
-export interface Key {
+export interface Key extends Quota {
   readonly name: string;
   readonly tenant: string;
   readonly aliases?: readonly string[];
   readonly feature?: string;
   readonly expiresAt?: number;
+  readonly workloads?: readonly Workload[];
+  readonly claims?: Readonly<Record<string, string>>;
 }
 
 export interface PriceBook {
@@ -139,6 +154,7 @@ export interface Price {
   readonly rates: Rates;
   /** Highest threshold first. */
   readonly tiers: readonly { readonly aboveInputTokens: number; readonly rates: Rates }[];
+  readonly serviceTiers?: readonly { readonly name: string; readonly multiplier: number }[];
 }
 
 /** Whole nano-dollars for a million tokens. */
@@ -155,3 +171,16 @@ export const modelId = ({ provider, model }: ModelRef): string => `${provider}/$
 
 export const isUsable = (provider: Provider | undefined): boolean =>
   provider !== undefined && provider.credentials?.length !== 0 && provider.trust?.length !== 0;
+
+const NO_SETTINGS: Settings = { workloads: {}, issuers: [] };
+
+export const settingsOf = ({ settings }: Pick<Tables, 'settings'>): Settings =>
+  settings.get(SETTINGS_NAME) ?? NO_SETTINGS;
+
+/** Every tenant and every key, each once. */
+export const quotasOf = ({ tenants, keys, jwtKeys }: Tables) => [
+  ...[...tenants.values()].map((quota) => ({ kind: 'TenantQuota', tenant: quota.name, quota })),
+  ...[...new Map([...keys.values(), ...[...jwtKeys.values()].flat()].map((key) => [key.name, key])).values()].map(
+    (quota) => ({ kind: 'GatewayKey', tenant: quota.tenant, quota }),
+  ),
+];

@@ -1,12 +1,16 @@
 import type { Logger } from 'pino';
+import type { RedisSettings } from '../store/redis.ts';
 import type { PolicySource } from './config/source.ts';
 import { createAdminServer } from './http/admin-server.ts';
 import { createCallerServer } from './http/caller-server.ts';
 import { CallsInFlight } from './http/calls-in-flight.ts';
 import type { BodyLimits } from './http/read-body.ts';
+import { type ClusterIssuer, TokenVerifier } from './identity/tokens.ts';
+import { BudgetWatch } from './limits/budget-watch.ts';
+import { openState } from './limits/open-state.ts';
+import type { SharedState } from './limits/shared-state.ts';
 import { ProviderClient } from './providers/client.ts';
 import { CredentialPool } from './providers/credential-pool.ts';
-import { memoryPins } from './state/pins.ts';
 import { openAuditLog } from './telemetry/audit-log.ts';
 import { createMetrics } from './telemetry/metrics.ts';
 
@@ -20,6 +24,9 @@ export interface ProxyOptions extends BodyLimits {
   readonly adminPort: number;
   /** Default: standard output. */
   readonly auditLog?: string | undefined;
+  /** Default: state is kept in memory. */
+  readonly redis?: RedisSettings | undefined;
+  readonly cluster?: ClusterIssuer | undefined;
   readonly heartbeatMs?: number;
   readonly shutdownGraceMs?: number;
 }
@@ -36,11 +43,19 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
   let draining = false;
 
   const calls = new CallsInFlight();
-  const metrics = createMetrics({ revision: () => source.current?.snapshot.revision, callsInFlight: () => calls.size });
+  const metrics = createMetrics({
+    revision: () => source.current?.snapshot.revision,
+    callsInFlight: () => calls.size,
+    storeIsUp: () => !state.link.outage,
+  });
   const audit = openAuditLog(options.auditLog, log, metrics.auditDropped);
   const client = new ProviderClient(options.environment);
+  const tokens = new TokenVerifier((url) => client.fetchJson(url), options.cluster, log);
+  const state: SharedState = await openState(options.redis, log);
+  const budgets = new BudgetWatch({ state, audit, metrics, snapshot: () => source.current?.snapshot });
+  await budgets.survey();
   const callers = createCallerServer({
-    gateway: { client, credentials: new CredentialPool(), pins: memoryPins(), audit, metrics, log },
+    gateway: { client, credentials: new CredentialPool(), tokens, state, budgets, audit, metrics, log },
     calls,
     channelOptions: { maxBodyBytes, maxBodyDepth, heartbeatMs },
     policy: () => source.current,
@@ -62,6 +77,8 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
     await stopped;
     clearInterval(sweep);
     clearTimeout(cutOff);
+    budgets.stop();
+    await state.link.close();
     await Promise.all([audit.close(), client.close(), admin.close()]);
   }
 

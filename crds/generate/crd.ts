@@ -1,4 +1,4 @@
-import { GROUP, VERSION } from '../schema/definition.ts';
+import { GROUP, type KindDefinition, VERSION } from '../schema/definition.ts';
 import { KINDS, type Kind } from '../schema/kinds.ts';
 import { toOpenApi } from '../schema/openapi.ts';
 import { status } from '../schema/status.ts';
@@ -13,12 +13,15 @@ const COMMON_COLUMNS = [
 ];
 
 export function customResourceDefinition(kind: Kind, annotations?: Record<string, string>) {
-  const { plural, shortNames, description, spec, columns } = KINDS[kind];
+  const { plural, shortNames, description, spec, columns, onlyName }: KindDefinition = KINDS[kind];
   const specIsOptional = spec.safeParse({}).success;
   const openAPIV3Schema = {
     type: 'object',
     description,
     required: specIsOptional ? undefined : ['spec'],
+    'x-kubernetes-validations': onlyName && [
+      { rule: `self.metadata.name == '${onlyName}'`, message: `must be named ${onlyName}` },
+    ],
     properties: {
       apiVersion: { type: 'string', description: 'The version of the schema that the object follows.' },
       kind: { type: 'string', description: 'The kind of the object.' },

@@ -16,5 +16,7 @@ export interface KindDefinition {
   readonly shortNames: readonly string[];
   readonly description: string;
   readonly spec: z.ZodObject;
+  /** For a kind of which there is only one. */
+  readonly onlyName?: string;
   readonly columns: readonly PrinterColumn[];
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { modelName, tokenCount } from './fields.ts';
+import { capacity } from './limits.ts';
 import { withRules } from './rules.ts';
 
 const capability = (what: string) => z.boolean().optional().describe(`False keeps calls ${what} away from the model.`);
@@ -20,6 +21,7 @@ export const modelFacts = withRules(
       .describe('The window in tokens. A prompt estimated to be larger goes elsewhere.'),
     maxOutputTokens: tokenCount.optional().describe('The most it can write. A higher cap is lowered to it.'),
     supports: supports.optional().describe('What the model can do. Default: everything.'),
+    limits: capacity.optional().describe("Limits on this model, beside the provider's."),
     dialect: z
       .enum(['chat', 'responses', 'messages', 'gemini'])
       .optional()

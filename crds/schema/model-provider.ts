@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { KindDefinition } from './definition.ts';
 import { dataClasses, httpURL, label, secretRef, text } from './fields.ts';
+import { capacity } from './limits.ts';
 import { modelFacts } from './model-facts.ts';
 import { CLOUD_TYPES, LOCAL_TYPES, PROVIDER_TYPE_NAMES } from './provider-type.ts';
 import { celList, isAmong, type Rule, uniqueBy, withRules } from './rules.ts';
@@ -86,6 +87,17 @@ const fields = z.strictObject({
   caSecretRef: secretRef
     .optional()
     .describe('PEM certificates to trust for this endpoint, in place of the public roots.'),
+  limits: capacity
+    .extend({
+      interactiveReserve: z
+        .number()
+        .min(0)
+        .max(1)
+        .optional()
+        .describe("The share of its limits, and its models', that batch and background calls leave free."),
+    })
+    .optional()
+    .describe('Limits on the whole account. At one of them the provider is skipped, not called.'),
   models: uniqueBy(z.array(modelFacts).max(256), ['name'])
     .optional()
     .describe('Facts about its models. A model that is not listed is assumed to support everything.'),

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { KindDefinition } from './definition.ts';
-import { modelName, objectName, timestamp, tokenCount } from './fields.ts';
+import { label, modelName, objectName, timestamp, tokenCount } from './fields.ts';
 import { uniqueBy } from './rules.ts';
 
 const rate = z.number().min(0).max(100_000);
@@ -18,11 +18,19 @@ const tier = z.strictObject({
   ...rates.shape,
 });
 
+const serviceTier = z.strictObject({
+  name: label.describe('The service_tier or the speed of a call, such as priority, flex or fast.'),
+  multiplier: z.number().min(0).max(100).describe('What all the rates are multiplied by, to three decimal places.'),
+});
+
 const price = z.strictObject({
   model: modelName.describe("The model's name, or its priceAs."),
   provider: objectName.optional().describe('The one ModelProvider that this is for. It beats an entry without one.'),
   ...rates.shape,
   tiers: uniqueBy(z.array(tier).max(8), ['aboveInputTokens']).optional().describe('Rates for long prompts.'),
+  serviceTiers: uniqueBy(z.array(serviceTier).max(8), ['name'])
+    .optional()
+    .describe('Service tiers that cost more or less. A premium one that is not listed has no price.'),
 });
 
 const spec = z.strictObject({

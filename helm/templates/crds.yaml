@@ -214,6 +214,30 @@ spec:
                   required:
                     - name
                     - key
+                limits:
+                  description: Limits on the whole account. At one of them the provider is skipped, not called.
+                  type: object
+                  properties:
+                    rpm:
+                      description: Requests a minute.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000000
+                    tpm:
+                      description: Tokens a minute, input and output together.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000000
+                    concurrent:
+                      description: Calls under way at once.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000000
+                    interactiveReserve:
+                      description: The share of its limits, and its models', that batch and background calls leave free.
+                      type: number
+                      minimum: 0
+                      maximum: 1
                 models:
                   description: Facts about its models. A model that is not listed is assumed to support everything.
                   maxItems: 256
@@ -259,6 +283,25 @@ spec:
                           streaming:
                             description: False keeps calls that ask for a stream away from the model.
                             type: boolean
+                      limits:
+                        description: Limits on this model, beside the provider's.
+                        type: object
+                        properties:
+                          rpm:
+                            description: Requests a minute.
+                            type: integer
+                            minimum: 1
+                            maximum: 1000000000000
+                          tpm:
+                            description: Tokens a minute, input and output together.
+                            type: integer
+                            minimum: 1
+                            maximum: 1000000000000
+                          concurrent:
+                            description: Calls under way at once.
+                            type: integer
+                            minimum: 1
+                            maximum: 1000000000000
                       dialect:
                         description: "The API to call it by, where the provider has several. Default: responses for a Responses caller on openai
                           and azure-openai, messages for a Vertex model named claude-*, and otherwise chat or gemini."
@@ -1071,6 +1114,9 @@ spec:
       subresources:
         status: {}
       additionalPrinterColumns:
+        - name: Spend
+          type: string
+          jsonPath: .status.summary
         - name: Regions
           type: string
           jsonPath: .spec.residency.regions
@@ -1152,6 +1198,217 @@ spec:
                     minLength: 1
                     maxLength: 63
                     pattern: ^[a-z0-9][-a-z0-9_.:/]*$
+                limits:
+                  description: Rates and concurrency. Every entry that matches a call applies.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      aliases:
+                        description: Applies only to calls to these ModelAliases.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      keys:
+                        description: Applies only to calls by these GatewayKeys.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      feature:
+                        description: Applies only to calls for this feature.
+                        type: string
+                        minLength: 1
+                        maxLength: 63
+                        pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                      per:
+                        description: Gives each end user one of their own. Calls with no user share one.
+                        type: string
+                        enum:
+                          - user
+                      rpm:
+                        description: Requests a minute.
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      tpm:
+                        description: Tokens a minute, input and output together.
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      concurrent:
+                        description: Calls under way at once.
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      burst:
+                        description: "The most requests at once, after a quiet spell. Default: rpm."
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      reserved:
+                        description: For each feature, a share from 0 to 1 that it can always have. Others may use its slack.
+                        type: object
+                        additionalProperties:
+                          type: number
+                          minimum: 0
+                          maximum: 1
+                        maxProperties: 16
+                        x-kubernetes-validations:
+                          - rule: self.map(feature, self[feature]).sum() <= 1.000001
+                            message: shares must add up to at most 1
+                    x-kubernetes-validations:
+                      - rule: has(self.rpm) || has(self.tpm) || has(self.concurrent)
+                        message: a limit needs rpm, tpm or concurrent
+                      - rule: "!has(self.burst) || has(self.rpm)"
+                        message: burst needs rpm
+                whenLimited:
+                  default: refuse
+                  description: "What a call past a limit does: fail at once, wait up to 5 s, or draw on the gateway's overflow pool."
+                  type: string
+                  enum:
+                    - refuse
+                    - wait
+                    - borrow
+                budgets:
+                  description: Spend by calendar period. Every entry that matches a call applies.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      period:
+                        type: string
+                        enum:
+                          - hour
+                          - day
+                          - week
+                          - month
+                        description: A calendar period in UTC. A week begins on Monday.
+                      usd:
+                        description: The amount for each period, in US dollars.
+                        type: number
+                        minimum: 0
+                        maximum: 9000000
+                      tokens:
+                        description: The amount for each period, in tokens.
+                        type: integer
+                        minimum: 0
+                        maximum: 1000000000000000
+                      aliases:
+                        description: Applies only to calls to these ModelAliases.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      keys:
+                        description: Applies only to calls by these GatewayKeys.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      feature:
+                        description: Applies only to calls for this feature.
+                        type: string
+                        minLength: 1
+                        maxLength: 63
+                        pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                      per:
+                        description: Gives each end user one of their own. Calls with no user share one.
+                        type: string
+                        enum:
+                          - user
+                      onBreach:
+                        default: refuse
+                        description: With refuse, the budget is a hard cap. With degrade, calls go to degradeTo. With notify, they go on.
+                        type: string
+                        enum:
+                          - refuse
+                          - degrade
+                          - notify
+                      degradeTo:
+                        description: The ModelAlias that serves once the budget is spent.
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      alertAt:
+                        description: Shares of the budget at which to raise an alert, besides 1.
+                        maxItems: 8
+                        type: array
+                        items:
+                          type: number
+                          minimum: 0.001
+                          maximum: 10
+                      from:
+                        description: When it begins to apply.
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                      until:
+                        description: When it stops applying.
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                    required:
+                      - period
+                    x-kubernetes-validations:
+                      - rule: has(self.usd) != has(self.tokens)
+                        message: set exactly one of usd and tokens
+                      - rule: (self.onBreach == 'degrade') == has(self.degradeTo)
+                        message: "onBreach: degrade and degradeTo go together"
+                      - rule: "!has(self.from) || !has(self.until) || self.from < self.until"
+                        message: from must be before until
+                maxCostPerCallUsd:
+                  description: The most that one call may cost, all its attempts together.
+                  type: number
+                  minimum: 0
+                  maximum: 9000000
+                strict:
+                  description: Settings that override the caller on every call but embeddings.
+                  type: object
+                  properties:
+                    alias:
+                      description: The ModelAlias that serves, whatever `model` says.
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                    maxOutputTokens:
+                      description: The most output of a call.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000
+                    temperature:
+                      description: The temperature of every call.
+                      type: number
+                      minimum: 0
+                      maximum: 2
+                    allowTools:
+                      default: true
+                      description: False removes the tools that a call declares.
+                      type: boolean
+                whenStoreDown:
+                  default: local
+                  description: "While Redis is down: each replica enforces its share, or calls that need it are refused."
+                  type: string
+                  enum:
+                    - local
+                    - refuse
             status:
               type: object
               properties:
@@ -1405,6 +1662,30 @@ spec:
                         x-kubernetes-list-type: map
                         x-kubernetes-list-map-keys:
                           - aboveInputTokens
+                      serviceTiers:
+                        description: Service tiers that cost more or less. A premium one that is not listed has no price.
+                        maxItems: 8
+                        type: array
+                        items:
+                          type: object
+                          properties:
+                            name:
+                              type: string
+                              minLength: 1
+                              maxLength: 63
+                              pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                              description: The service_tier or the speed of a call, such as priority, flex or fast.
+                            multiplier:
+                              type: number
+                              minimum: 0
+                              maximum: 100
+                              description: What all the rates are multiplied by, to three decimal places.
+                          required:
+                            - name
+                            - multiplier
+                        x-kubernetes-list-type: map
+                        x-kubernetes-list-map-keys:
+                          - name
                     required:
                       - model
                       - input
@@ -1536,6 +1817,9 @@ spec:
         - name: Tenant
           type: string
           jsonPath: .spec.tenant
+        - name: Spend
+          type: string
+          jsonPath: .status.summary
         - name: Expires
           type: string
           jsonPath: .spec.expiresAt
@@ -1610,6 +1894,222 @@ spec:
                   required:
                     - name
                     - key
+                serviceAccount:
+                  description: A ServiceAccount, proved by a token with the audience sluice.NAMESPACE, after the gateway's namespace.
+                  type: object
+                  properties:
+                    namespace:
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      description: Its namespace.
+                    name:
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      description: Its name.
+                  required:
+                    - namespace
+                    - name
+                jwt:
+                  description: An OpenID token. Its subject is the call's end user.
+                  type: object
+                  properties:
+                    issuer:
+                      type: string
+                      minLength: 1
+                      maxLength: 512
+                      pattern: ^https?:\/\/[!-~]+$
+                      description: An issuer that GatewaySettings names.
+                    claims:
+                      description: "Claims that a token must have. One that is a list must include the value. Default: any token of the
+                        issuer."
+                      type: object
+                      additionalProperties:
+                        type: string
+                        maxLength: 256
+                      maxProperties: 16
+                  required:
+                    - issuer
+                workloadClasses:
+                  description: The classes that it may use. Absent allows all, and empty none.
+                  maxItems: 3
+                  type: array
+                  items:
+                    type: string
+                    enum:
+                      - interactive
+                      - batch
+                      - background
+                limits:
+                  description: Rates and concurrency of its own, which apply beside the tenant's.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      aliases:
+                        description: Applies only to calls to these ModelAliases.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      keys:
+                        description: Applies only to calls by these GatewayKeys.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      feature:
+                        description: Applies only to calls for this feature.
+                        type: string
+                        minLength: 1
+                        maxLength: 63
+                        pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                      per:
+                        description: Gives each end user one of their own. Calls with no user share one.
+                        type: string
+                        enum:
+                          - user
+                      rpm:
+                        description: Requests a minute.
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      tpm:
+                        description: Tokens a minute, input and output together.
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      concurrent:
+                        description: Calls under way at once.
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      burst:
+                        description: "The most requests at once, after a quiet spell. Default: rpm."
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000000000
+                      reserved:
+                        description: For each feature, a share from 0 to 1 that it can always have. Others may use its slack.
+                        type: object
+                        additionalProperties:
+                          type: number
+                          minimum: 0
+                          maximum: 1
+                        maxProperties: 16
+                        x-kubernetes-validations:
+                          - rule: self.map(feature, self[feature]).sum() <= 1.000001
+                            message: shares must add up to at most 1
+                    x-kubernetes-validations:
+                      - rule: has(self.rpm) || has(self.tpm) || has(self.concurrent)
+                        message: a limit needs rpm, tpm or concurrent
+                      - rule: "!has(self.burst) || has(self.rpm)"
+                        message: burst needs rpm
+                budgets:
+                  description: Budgets of its own, which apply beside the tenant's.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      period:
+                        type: string
+                        enum:
+                          - hour
+                          - day
+                          - week
+                          - month
+                        description: A calendar period in UTC. A week begins on Monday.
+                      usd:
+                        description: The amount for each period, in US dollars.
+                        type: number
+                        minimum: 0
+                        maximum: 9000000
+                      tokens:
+                        description: The amount for each period, in tokens.
+                        type: integer
+                        minimum: 0
+                        maximum: 1000000000000000
+                      aliases:
+                        description: Applies only to calls to these ModelAliases.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      keys:
+                        description: Applies only to calls by these GatewayKeys.
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      feature:
+                        description: Applies only to calls for this feature.
+                        type: string
+                        minLength: 1
+                        maxLength: 63
+                        pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                      per:
+                        description: Gives each end user one of their own. Calls with no user share one.
+                        type: string
+                        enum:
+                          - user
+                      onBreach:
+                        default: refuse
+                        description: With refuse, the budget is a hard cap. With degrade, calls go to degradeTo. With notify, they go on.
+                        type: string
+                        enum:
+                          - refuse
+                          - degrade
+                          - notify
+                      degradeTo:
+                        description: The ModelAlias that serves once the budget is spent.
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      alertAt:
+                        description: Shares of the budget at which to raise an alert, besides 1.
+                        maxItems: 8
+                        type: array
+                        items:
+                          type: number
+                          minimum: 0.001
+                          maximum: 10
+                      from:
+                        description: When it begins to apply.
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                      until:
+                        description: When it stops applying.
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                    required:
+                      - period
+                    x-kubernetes-validations:
+                      - rule: has(self.usd) != has(self.tokens)
+                        message: set exactly one of usd and tokens
+                      - rule: (self.onBreach == 'degrade') == has(self.degradeTo)
+                        message: "onBreach: degrade and degradeTo go together"
+                      - rule: "!has(self.from) || !has(self.until) || self.from < self.until"
+                        message: from must be before until
                 aliases:
                   description: The ModelAliases that it may call, out of the tenant's. Absent allows all of those, and empty none.
                   maxItems: 1024
@@ -1633,8 +2133,289 @@ spec:
               required:
                 - tenant
               x-kubernetes-validations:
-                - rule: has(self.sha256) != has(self.secretRef)
-                  message: set exactly one of sha256 and secretRef
+                - rule: "[has(self.sha256), has(self.secretRef), has(self.serviceAccount), has(self.jwt)].exists_one(given, given)"
+                  message: set exactly one of sha256, secretRef, serviceAccount and jwt
+            status:
+              type: object
+              properties:
+                observedGeneration:
+                  type: integer
+                  minimum: 0
+                  maximum: 9007199254740991
+                  description: The metadata.generation that this describes.
+                conditions:
+                  description: The state of the object.
+                  maxItems: 8
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                        maxLength: 63
+                        description: "Accepted: this generation compiled and is published. ResolvedRefs: all that it refers to is usable. Ready:
+                          every live proxy serves it."
+                      status:
+                        type: string
+                        enum:
+                          - "True"
+                          - "False"
+                          - Unknown
+                        description: Whether the condition holds.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: The cause, for people.
+                      observedGeneration:
+                        type: integer
+                        minimum: 0
+                        maximum: 9007199254740991
+                        description: The metadata.generation that this describes.
+                      lastTransitionTime:
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                        description: When status last changed.
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - observedGeneration
+                      - lastTransitionTime
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+                problems:
+                  description: What `sluice validate` would report for the object.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      severity:
+                        type: string
+                        enum:
+                          - error
+                          - warning
+                        description: An error puts the object, or a part of it, out of use.
+                      reason:
+                        type: string
+                        maxLength: 63
+                        description: The cause, as one CamelCase word.
+                      field:
+                        type: string
+                        maxLength: 1024
+                        description: The field at fault.
+                      message:
+                        type: string
+                        maxLength: 1024
+                        description: What is wrong.
+                      suggestion:
+                        type: string
+                        maxLength: 1024
+                        description: How to put it right.
+                    required:
+                      - severity
+                      - reason
+                      - field
+                      - message
+                      - suggestion
+                summary:
+                  description: What is in force, in one line.
+                  type: string
+                  maxLength: 1024
+              description: What the operator made of the object.
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: gatewaysettings.sluice.dev
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  group: sluice.dev
+  scope: Namespaced
+  names:
+    kind: GatewaySettings
+    listKind: GatewaySettingsList
+    plural: gatewaysettings
+    singular: gatewaysettings
+    shortNames:
+      - gws
+    categories:
+      - sluice
+  versions:
+    - name: v1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - name: Overflow RPM
+          type: integer
+          jsonPath: .spec.overflow.rpm
+        - name: Accepted
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Reason
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].reason
+        - name: Message
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Accepted")].message
+          priority: 1
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          description: Settings for the whole gateway. There is at most one, named default.
+          x-kubernetes-validations:
+            - rule: self.metadata.name == 'default'
+              message: must be named default
+          properties:
+            apiVersion:
+              type: string
+              description: The version of the schema that the object follows.
+            kind:
+              type: string
+              description: The kind of the object.
+            metadata:
+              type: object
+            spec:
+              description: What the GatewaySettings should be.
+              default: {}
+              type: object
+              properties:
+                workloadClasses:
+                  description: "Ceilings by the x-sluice-workload header. Default: none."
+                  type: object
+                  properties:
+                    interactive:
+                      description: Ceilings for interactive calls.
+                      type: object
+                      properties:
+                        deadline:
+                          description: The longest that such a call may take.
+                          type: string
+                          minLength: 1
+                          maxLength: 32
+                          pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                          x-kubernetes-validations:
+                            - rule: self.matches('[1-9]')
+                              message: must be longer than zero
+                        maxAttempts:
+                          description: The most provider calls that it may make.
+                          type: integer
+                          minimum: 1
+                          maximum: 64
+                    batch:
+                      description: Ceilings for batch calls.
+                      type: object
+                      properties:
+                        deadline:
+                          description: The longest that such a call may take.
+                          type: string
+                          minLength: 1
+                          maxLength: 32
+                          pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                          x-kubernetes-validations:
+                            - rule: self.matches('[1-9]')
+                              message: must be longer than zero
+                        maxAttempts:
+                          description: The most provider calls that it may make.
+                          type: integer
+                          minimum: 1
+                          maximum: 64
+                    background:
+                      description: Ceilings for background calls.
+                      type: object
+                      properties:
+                        deadline:
+                          description: The longest that such a call may take.
+                          type: string
+                          minLength: 1
+                          maxLength: 32
+                          pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                          x-kubernetes-validations:
+                            - rule: self.matches('[1-9]')
+                              message: must be longer than zero
+                        maxAttempts:
+                          description: The most provider calls that it may make.
+                          type: integer
+                          minimum: 1
+                          maximum: 64
+                overflow:
+                  description: "A pool that tenants with whenLimited: borrow draw on past their own rates."
+                  type: object
+                  properties:
+                    rpm:
+                      description: Requests a minute.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000000
+                    tpm:
+                      description: Tokens a minute, input and output together.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000000
+                    maxTenantShare:
+                      default: 1
+                      description: The most of the pool that one tenant may take.
+                      type: number
+                      minimum: 0.001
+                      maximum: 1
+                  x-kubernetes-validations:
+                    - rule: has(self.rpm) || has(self.tpm)
+                      message: the pool needs rpm or tpm
+                spendBreaker:
+                  description: Past it, batch and background calls are shed until the hour ends.
+                  type: object
+                  properties:
+                    usdPerHour:
+                      type: number
+                      minimum: 0
+                      maximum: 9000000
+                      description: The spend of all tenants together in a calendar hour.
+                  required:
+                    - usdPerHour
+                issuers:
+                  description: The OpenID issuers whose tokens GatewayKeys may name.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      issuer:
+                        type: string
+                        minLength: 1
+                        maxLength: 512
+                        pattern: ^https?:\/\/[!-~]+$
+                        description: The `iss` of its tokens, exactly.
+                      audience:
+                        type: string
+                        minLength: 1
+                        maxLength: 256
+                        pattern: ^[!-~]+$
+                        description: The `aud` that a token must have.
+                      jwksURL:
+                        description: "Where its keys are. Default: found by OpenID discovery."
+                        type: string
+                        minLength: 1
+                        maxLength: 512
+                        pattern: ^https?:\/\/[!-~]+$
+                    required:
+                      - issuer
+                      - audience
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - issuer
             status:
               type: object
               properties:

@@ -1,4 +1,4 @@
-{{- $kinds := list "modelproviders" "modelaliases" "fallbackchains" "tenantquotas" "pricebooks" "gatewaykeys" -}}
+{{- $kinds := list "modelproviders" "modelaliases" "fallbackchains" "tenantquotas" "pricebooks" "gatewaykeys" "gatewaysettings" -}}
 apiVersion: v1
 kind: ServiceAccount
 metadata:

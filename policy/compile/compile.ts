@@ -9,6 +9,7 @@ import { checkPriced, compilePrices } from './prices.ts';
 import { compileProviders } from './providers.ts';
 import type { Report } from './report.ts';
 import { indexSecrets } from './secrets.ts';
+import { compileSettings } from './settings.ts';
 import { compileTenants } from './tenants.ts';
 
 export interface Compilation extends Policy {
@@ -41,12 +42,25 @@ export function compile(
   const { aliases, spellings } = compileAliases(entries.ModelAlias, providers, previous);
   const chains = compileChains(entries.FallbackChain, { providers, aliases }, previous);
   const tenants = compileTenants(entries.TenantQuota, { aliases, providers });
-  const keys = compileKeys(entries.GatewayKey, readKey, { tenants, aliases });
+  const settings = compileSettings(entries.GatewaySettings, previous);
+  const { keys, jwtKeys } = compileKeys(entries.GatewayKey, readKey, { tenants, aliases, settings });
   const { priceBooks, prices } = compilePrices(entries.PriceBook, previous);
 
   checkChainReferences(entries.ModelAlias, chains);
   checkPriced(entries.ModelAlias, entries.FallbackChain, { providers, models, prices });
 
-  const snapshot = sealSnapshot({ providers, models, aliases, spellings, chains, tenants, keys, priceBooks, prices });
+  const snapshot = sealSnapshot({
+    providers,
+    models,
+    aliases,
+    spellings,
+    chains,
+    tenants,
+    keys,
+    jwtKeys,
+    settings,
+    priceBooks,
+    prices,
+  });
   return { snapshot, credentials, reports: [...secretReports, ...reports] };
 }

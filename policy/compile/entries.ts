@@ -1,4 +1,4 @@
-import { API_VERSION } from '../../crds/schema/definition.ts';
+import { API_VERSION, type KindDefinition } from '../../crds/schema/definition.ts';
 import { objectName } from '../../crds/schema/fields.ts';
 import { isKind, KIND_NAMES, KINDS, type Kind, type SpecOf } from '../../crds/schema/kinds.ts';
 import { didYouMean, type Problem } from '../problem.ts';
@@ -51,6 +51,9 @@ function envelopeProblems(resource: Resource): Problem[] {
     const suggestion = 'Use lower-case letters, digits, "-" and ".".';
     problems.push(error('InvalidSpec', ['metadata', 'name'], 'must be a Kubernetes name', suggestion));
   }
+  const { onlyName = resource.metadata.name }: KindDefinition = KINDS[resource.kind];
+  if (resource.metadata.name !== onlyName)
+    problems.push(error('InvalidSpec', ['metadata', 'name'], `must be named ${onlyName}`, 'There is only one.'));
   for (const field of Object.keys(resource).filter((key) => !ENVELOPE_FIELDS.includes(key))) {
     const suggestion = didYouMean(field, ENVELOPE_FIELDS) ?? 'Indent it under spec.';
     problems.push(error('InvalidSpec', [field], 'is not a known field', suggestion));

@@ -16,8 +16,8 @@ export function compilePrices(entries: readonly Entry<PriceBookSpec>[], previous
     if (spec && hasNoRepeats(spec, report)) {
       const effectiveFrom = spec.effectiveFrom === undefined ? 0 : Date.parse(spec.effectiveFrom);
       priceBooks.set(name, { effectiveFrom });
-      for (const { model, provider, tiers = [], ...rates } of spec.prices) {
-        add(model, { book: name, effectiveFrom, provider, rates: toRates(rates), tiers: toTiers(tiers) });
+      for (const { model, provider, tiers = [], serviceTiers, ...rates } of spec.prices) {
+        add(model, { book: name, effectiveFrom, provider, rates: toRates(rates), tiers: toTiers(tiers), serviceTiers });
       }
       report.summary = String(spec.prices.length);
       continue;

@@ -79,6 +79,7 @@ export function compileProviders(entries: readonly Entry<ModelProviderSpec>[], r
             .map(([name, value]) => [name.toLowerCase(), value])
             .sort(),
         ),
+      limits: spec.limits,
       ...spec.azure,
       ...spec.vertex,
       ...spec.bedrock,

@@ -1,6 +1,7 @@
 import type { TenantQuotaSpec } from '../../crds/schema/tenant-quota.ts';
-import type { FieldPath, Problem } from '../problem.ts';
+import { nanoUsd } from '../money.ts';
 import type { Tables, Tenant } from '../snapshot.ts';
+import { compileQuota, unknownNames } from './quotas.ts';
 import { danglingReference, type Entry } from './report.ts';
 
 /** A broken tenant is left out, never replaced by an earlier version, and so its keys are refused. */
@@ -18,7 +19,15 @@ export function compileTenants(
       regions: spec.residency?.regions,
       providers: spec.residency?.providers,
       dataClasses: spec.dataClasses ?? [],
+      ...compileQuota(spec, undefined, aliases, report),
+      whenLimited: spec.whenLimited,
+      whenStoreDown: spec.whenStoreDown,
+      maxCostPerCall: spec.maxCostPerCallUsd === undefined ? undefined : nanoUsd(spec.maxCostPerCallUsd),
+      strict: spec.strict,
     });
+    const forced = spec.strict?.alias;
+    if (forced && !aliases.has(forced))
+      report.problems.push(danglingReference('ModelAlias', forced, ['spec', 'strict', 'alias'], aliases));
     report.problems.push(
       ...unknownNames('ModelAlias', spec.aliases, ['spec', 'aliases'], aliases),
       ...unknownNames('ModelProvider', spec.residency?.providers, ['spec', 'residency', 'providers'], providers),
@@ -26,14 +35,3 @@ export function compileTenants(
   }
   return tenants;
 }
-
-/** An unknown name in an allow-list grants nothing and may be there ahead of its object, so it is only a warning. */
-export const unknownNames = (
-  kind: 'ModelAlias' | 'ModelProvider',
-  names: readonly string[] | undefined,
-  path: FieldPath,
-  known: ReadonlyMap<string, unknown>,
-): Problem[] =>
-  (names ?? []).flatMap((name, index) =>
-    known.has(name) ? [] : { ...danglingReference(kind, name, [...path, index], known), severity: 'warning' },
-  );

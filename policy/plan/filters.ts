@@ -1,4 +1,6 @@
 import { allows } from '../access.ts';
+import { describeAmount } from '../limits/select.ts';
+import { boundedCap, worstCase } from '../limits/worst-case.ts';
 import { isUsable } from '../snapshot.ts';
 import type { CallFacts, Objection, Step } from './types.ts';
 
@@ -35,10 +37,24 @@ const holdsState: Filter = ({ provider, dialect }, { pin }) =>
     ? { reason: 'pinned', detail: `the call continues a response that ${pin.provider} stores` }
     : undefined;
 
-const contextWindow: Filter = ({ facts, params }, { inputTokens }) => {
+const contextWindow: Filter = ({ facts, params }, { inputTokens: total, windowTokens: inputTokens = total }) => {
   const limit = Math.min(facts?.contextWindow ?? Infinity, params.maxInputTokens ?? Infinity);
   if (inputTokens <= limit) return undefined;
   return { reason: 'contextWindow', detail: `the prompt is about ${inputTokens} tokens, and its limit is ${limit}` };
+};
+
+const affordable: Filter = (step, call) => {
+  const { budgeted, costCeiling } = call;
+  if (!budgeted && costCeiling === undefined) return undefined;
+  if (!step.price)
+    return { reason: 'noPrice', detail: 'it has no price for this call, so its cost could not be bounded' };
+  if (costCeiling === undefined) return undefined;
+  const { usd } = worstCase(step, call, boundedCap(step, call, { usd: Infinity, tokens: Infinity }, costCeiling));
+  if (usd <= costCeiling) return undefined;
+  return {
+    reason: 'costCeiling',
+    detail: `it could cost ${describeAmount('usd', usd)}, and the ceiling is ${describeAmount('usd', costCeiling)}`,
+  };
 };
 
 const inService: Filter = ({ provider }) => {
@@ -46,7 +62,7 @@ const inService: Filter = ({ provider }) => {
   return isUsable(provider) ? undefined : { reason: 'noCredential', detail: 'its provider has no usable key' };
 };
 
-const FILTERS = [residency, dataClass, holdsState, capability, expressible, contextWindow, inService];
+const FILTERS = [residency, dataClass, holdsState, capability, expressible, contextWindow, affordable, inService];
 
 /** The first reason that a step may not serve a call. Every step of every plan passes through here. */
 export function objectionTo(step: Step, call: CallFacts): Objection | undefined {

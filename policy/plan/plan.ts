@@ -1,4 +1,5 @@
 import { DEFAULT_CHAIN } from '../compile/chains.ts';
+import { findPrice, pricesTier } from '../pricing.ts';
 import { dialectFor } from '../provider-types.ts';
 import { type Alias, type ChainStep, type ModelRef, modelId, type Snapshot } from '../snapshot.ts';
 import { objectionTo } from './filters.ts';
@@ -7,7 +8,7 @@ import { narrowParams } from './params.ts';
 import type { CallFacts, Dropped, Objection, Plan, Signals, Step } from './types.ts';
 
 /** The terms on which a model joins a plan. */
-type Terms = Omit<Step, 'provider' | 'model' | 'facts' | 'dialect'>;
+type Terms = Omit<Step, 'provider' | 'model' | 'facts' | 'dialect' | 'price'>;
 
 /** Decides which models may serve a call and in what order, with a reason for each one kept or dropped. */
 export function plan(snapshot: Snapshot, call: CallFacts, signals: Signals): Plan {
@@ -29,7 +30,10 @@ export function plan(snapshot: Snapshot, call: CallFacts, signals: Signals): Pla
       drop(ref, { reason: 'capability', detail: `its provider has no API for ${call.dialect}` });
       return;
     }
-    const step = { provider, model: ref.model, facts, dialect, ...terms };
+    const listed = findPrice(snapshot, ref, signals.now);
+    // A service tier reaches only a provider of the caller's own dialect.
+    const price = listed && (dialect !== call.dialect || pricesTier(listed, call.serviceTier)) ? listed : undefined;
+    const step = { provider, model: ref.model, facts, dialect, price, ...terms };
     const objection = objectionTo(step, call);
     if (objection) drop(ref, objection);
     else steps.push(step);
@@ -45,13 +49,14 @@ export function plan(snapshot: Snapshot, call: CallFacts, signals: Signals): Pla
     }
   }
 
+  const strictCap = call.tenant.strict?.maxOutputTokens;
   const own: Terms = {
     reason: 'weighted',
     triggers: chain.triggers,
     onlyOnTrigger: false,
-    degraded: false,
+    degraded: call.degraded ?? false,
     timeoutMs: alias.timeouts.attemptMs,
-    params: alias.params,
+    params: strictCap === undefined ? alias.params : narrowParams(alias.params, { maxOutputTokens: strictCap }),
   };
   for (const candidate of drawByWeight(alias.candidates, signals.random)) {
     consider(candidate, candidate.weight > 0 ? own : { ...own, reason: 'standby' });
@@ -70,7 +75,7 @@ export function plan(snapshot: Snapshot, call: CallFacts, signals: Signals): Pla
   return {
     steps: pinnedFirst(steps, call.pin),
     dropped,
-    maxAttempts: chain.maxAttempts ?? steps.length + 1,
+    maxAttempts: Math.min(chain.maxAttempts ?? steps.length + 1, call.maxAttempts ?? Infinity),
     retry: chain.retry,
   };
 }
@@ -79,7 +84,7 @@ const chainTerms = ({ triggers, degraded, timeoutMs, params }: ChainStep, own: T
   reason: 'chain',
   triggers: triggers ?? own.triggers,
   onlyOnTrigger: triggers !== undefined,
-  degraded,
+  degraded: degraded || own.degraded,
   timeoutMs: timeoutMs ?? own.timeoutMs,
   params: narrowParams(own.params, params),
 });

@@ -2,18 +2,37 @@ import type { Trigger } from '../../crds/schema/fallback-chain.ts';
 import type { Capability, ModelFacts } from '../../crds/schema/model-facts.ts';
 import type { Params } from '../../crds/schema/params.ts';
 import type { CallerDialectName, DialectName } from '../provider-types.ts';
-import type { Alias, ModelRef, Provider, RetryPolicy, Tenant } from '../snapshot.ts';
+import type { Alias, ModelRef, Price, Provider, RetryPolicy, Tenant } from '../snapshot.ts';
+
+/** How much a call could use. */
+export interface Demand {
+  /** A realistic estimate. */
+  readonly inputTokens: number;
+  /** Never less than the provider will count. */
+  readonly inputBound: number;
+  readonly outputCap: number | undefined;
+  /** How many answers it asks for, which is none for an embedding. */
+  readonly choices: number;
+  readonly serviceTier?: string | undefined;
+}
 
 /** What the planner knows of a call. */
-export interface CallFacts {
+export interface CallFacts extends Demand {
   readonly alias: Alias;
   readonly tenant: Tenant;
   /** The tenant's classes and the call's own. */
   readonly dataClasses: readonly string[];
   readonly dialect: CallerDialectName;
   readonly needs: readonly Capability[];
-  /** An estimate. */
-  readonly inputTokens: number;
+  /** The most that the model must hold at once. Default: `inputTokens`. */
+  readonly windowTokens?: number | undefined;
+  /** Whether a budget in dollars applies. */
+  readonly budgeted?: boolean;
+  /** Nano-dollars. */
+  readonly costCeiling?: number | undefined;
+  readonly maxAttempts?: number | undefined;
+  /** Every answer is second best, because a budget sent the call to this alias. */
+  readonly degraded?: boolean;
   /** Says which field of the request, if any, a step's API has no way to carry. */
   readonly inexpressibleBy: (step: Step) => Inexpressible | undefined;
   readonly pin?: Pin | undefined;
@@ -34,6 +53,7 @@ export interface Inexpressible {
 export interface Signals {
   /** Uniform in [0, 1). */
   readonly random: () => number;
+  readonly now: number;
 }
 
 export interface Plan {
@@ -49,6 +69,7 @@ export interface Step {
   readonly model: string;
   readonly facts: ModelFacts | undefined;
   readonly dialect: DialectName;
+  readonly price: Price | undefined;
   /** Why it is in the plan. */
   readonly reason: 'weighted' | 'standby' | 'chain' | 'pinned';
   /** The failures that may lead to it. */
@@ -67,6 +88,9 @@ export type DropReason =
   | 'capability'
   | 'inexpressible'
   | 'contextWindow'
+  | 'noPrice'
+  | 'costCeiling'
+  | 'atCapacity'
   | 'suspended'
   | 'noCredential'
   | 'notFound'

@@ -70,6 +70,15 @@ export class Walk {
     return { step, waitMs };
   }
 
+  /** The next step in place of one that was not called after all, which used no attempt. */
+  skip(): Move | undefined {
+    this.#attemptsLeft++;
+    const fits = ({ facts }: Step) => (facts?.contextWindow ?? Infinity) >= this.#overflowedWindow;
+    return this.#advance(
+      [...this.#untried].find((step) => fits(step) && (!step.onlyOnTrigger || step.triggers.includes('rateLimit'))),
+    );
+  }
+
   /** The same step again at once, for a request that has been mended. */
   repeat(step: Step): Move | undefined {
     if (this.#attemptsLeft === 0) return undefined;

@@ -1,8 +1,8 @@
 import type { Step } from '../../policy/plan/types.ts';
-import { costOf, findPrice } from '../../policy/pricing.ts';
-import type { Policy, Price } from '../../policy/snapshot.ts';
+import { costOf, multiplierOf } from '../../policy/pricing.ts';
 import { NO_USAGE, type Usage } from '../../policy/usage.ts';
 import type { FinishReason } from '../dialects/answer.ts';
+import type { RequestFacts } from '../dialects/dialect.ts';
 import { Failure, type Remedy } from '../providers/failure.ts';
 import { Progress } from './progress.ts';
 import { after } from './timer.ts';
@@ -11,18 +11,15 @@ export type TimeLimit = 'attempt' | 'fair_share' | 'first_token' | 'idle';
 
 /** What an attempt needs to know of its call. */
 interface Owner {
-  readonly policy: Policy;
-  readonly receivedAt: number;
   readonly elapsedMs: number;
   readonly timeLeftMs: number;
-  readonly request: { readonly inputTokens: number } | undefined;
+  readonly request: RequestFacts | undefined;
 }
 
 /** One provider call: its time limits while it runs, and its outcome and bill once it has ended. */
 export class Attempt {
   readonly step: Step;
   readonly credentialId: string | undefined;
-  readonly price: Price | undefined;
   readonly progress = new Progress();
 
   status: number | undefined;
@@ -40,6 +37,8 @@ export class Attempt {
   usageEstimated = false;
   /** Nano-dollars. Unknown when tokens were used and the model has no price. */
   cost: bigint | undefined = 0n;
+  /** Nano-dollars counted against budgets. */
+  charged = 0;
 
   readonly #call: Owner;
   readonly #startedAtMs: number;
@@ -52,11 +51,22 @@ export class Attempt {
     this.#startedAtMs = call.elapsedMs;
     this.step = step;
     this.credentialId = credentialId;
-    this.price = findPrice(call.policy.snapshot, { provider: step.provider.name, model: step.model }, call.receivedAt);
   }
 
   get signal(): AbortSignal {
     return this.#controller.signal;
+  }
+
+  get streamed(): boolean {
+    return this.#call.request?.stream === true;
+  }
+
+  /** At the service tier that the provider reports, or else the one that it was asked for. */
+  costOf(usage: Usage): bigint | undefined {
+    const { price, dialect } = this.step;
+    const { request } = this.#call;
+    const tier = this.progress.serviceTier ?? (dialect === request?.dialect ? request.serviceTier : undefined);
+    return price && costOf(usage, price, multiplierOf(price, tier));
   }
 
   /** Abandons the attempt after this long. A limit past the call's deadline is left to the deadline. */
@@ -113,7 +123,7 @@ export class Attempt {
     if (billed) {
       this.usage = this.progress.usage(this.#call.request?.inputTokens ?? 0);
       this.usageEstimated = this.progress.estimated;
-      this.cost = this.price && costOf(this.usage, this.price);
+      this.cost = this.costOf(this.usage);
     }
     return true;
   }

@@ -3,6 +3,7 @@ import type { Caller } from '../../policy/access.ts';
 import { keyDigest } from '../../policy/gateway-key.ts';
 import { GatewayError } from '../errors/gateway-error.ts';
 import type { Call } from './call.ts';
+import type { Gateway } from './gateway.ts';
 
 /** Clients that want a key of their own kind often send a placeholder beside the real one, so each is tried. */
 const presentedKeys = (headers: IncomingHttpHeaders): string[] =>
@@ -10,7 +11,9 @@ const presentedKeys = (headers: IncomingHttpHeaders): string[] =>
     (key): key is string => typeof key === 'string' && key !== '',
   );
 
-export function authenticate(call: Call): Caller {
+const JWT = /^eyJ[\w-]+\.[\w-]+\.[\w-]+$/;
+
+export async function authenticate({ tokens }: Gateway, call: Call): Promise<Caller> {
   const { keys, tenants } = call.policy.snapshot;
   const presented = presentedKeys(call.channel.headers);
   if (presented.length === 0) {
@@ -19,7 +22,11 @@ export function authenticate(call: Call): Caller {
       'No key was sent. Put it in Authorization: Bearer, x-api-key or api-key.',
     );
   }
-  const key = presented.map((text) => keys.get(keyDigest(text))).find(Boolean);
+  const plain = presented.map((text) => keys.get(keyDigest(text))).find(Boolean);
+  const token = !plain && presented.find((text) => JWT.test(text));
+  const { key, subject } = token
+    ? await tokens.verify(token, call.policy.snapshot)
+    : { key: plain, subject: undefined };
   if (!key) throw new GatewayError('UNAUTHENTICATED', 'The key is not valid.');
   call.key = key;
 
@@ -29,5 +36,5 @@ export function authenticate(call: Call): Caller {
   const tenant = tenants.get(key.tenant);
   if (!tenant) throw new GatewayError('FORBIDDEN', `Tenant "${key.tenant}" has no valid TenantQuota.`);
   if (tenant.suspended) throw new GatewayError('FORBIDDEN', `Tenant "${key.tenant}" is suspended.`);
-  return { key, tenant };
+  return { key, tenant, subject };
 }

@@ -1,5 +1,6 @@
 import type { Step } from '../../policy/plan/types.ts';
 import type { Binding } from '../dialects/dialect.ts';
+import { CannotExpress } from '../dialects/prompt.ts';
 import type { Remedy } from '../providers/failure.ts';
 import type { Call } from './call.ts';
 import { type Route, targetOf } from './route.ts';
@@ -16,20 +17,30 @@ export class Bindings {
   }
 
   /** A binding serves one attempt. */
-  for(step: Step): Binding {
+  for(step: Step, outputCap: number | undefined): Binding {
     const { id, receivedAt } = this.#call;
-    return this.#route.request.bind(targetOf(this.#route, step, this.#remedies.get(step)), {
+    return this.#route.request.bind(targetOf(this.#route, step, outputCap, this.#remedies.get(step)), {
       id,
       model: step.model,
       createdMs: receivedAt,
     });
   }
 
-  /** Applies the remedy and returns it, unless it would change nothing. */
-  mend(step: Step, remedy: Remedy | undefined): Remedy | undefined {
-    if (!remedy) return undefined;
-    const [before] = this.for(step).bodies;
-    this.#remedies.set(step, new Set(this.#remedies.get(step)).add(remedy));
-    return this.for(step).bodies[0] === before ? undefined : remedy;
+  /** Applies the mildest remedy for a refusal that changes the request, and returns it. */
+  mend(step: Step, outputCap: number | undefined, suggested: Remedy | undefined): Remedy | undefined {
+    if (!suggested) return undefined;
+    const [before] = this.for(step, outputCap).bodies;
+    const applied = this.#remedies.get(step) ?? new Set();
+    const candidates: Remedy[] = suggested === 'omitReasoning' ? ['commonEffort', suggested] : [suggested];
+    for (const remedy of candidates) {
+      this.#remedies.set(step, new Set(applied).add(remedy));
+      try {
+        if (this.for(step, outputCap).bodies[0] !== before) return remedy;
+      } catch (cause) {
+        if (!(cause instanceof CannotExpress)) throw cause;
+      }
+    }
+    this.#remedies.set(step, applied);
+    return undefined;
   }
 }

@@ -1,12 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import type { Caller } from '../../policy/access.ts';
-import type { Plan } from '../../policy/plan/types.ts';
+import type { Workload } from '../../crds/schema/limits.ts';
+import type { Dropped, Plan } from '../../policy/plan/types.ts';
 import type { Alias, Key, Policy, Tenant } from '../../policy/snapshot.ts';
 import type { CallerDialect, CallRequest } from '../dialects/dialect.ts';
 import { GatewayError } from '../errors/gateway-error.ts';
+import type { JsonBody } from '../json/body.ts';
 import { Failure } from '../providers/failure.ts';
 import type { Attempt } from './attempt.ts';
-import type { Channel } from './channel.ts';
+import type { Channel, HeaderSet } from './channel.ts';
 import { after } from './timer.ts';
 
 export interface Endpoint {
@@ -18,6 +19,10 @@ export interface Endpoint {
 export interface Terms {
   readonly alias: Alias;
   readonly tenant: Tenant;
+  readonly key: Key;
+  readonly workload: Workload;
+  /** Nano-dollars. */
+  readonly costCeiling: number | undefined;
   readonly feature: string | undefined;
   readonly user: string | undefined;
   readonly dataClasses: readonly string[];
@@ -37,18 +42,27 @@ export class Call {
   readonly channel: Channel;
   readonly policy: Policy;
   readonly attempts: Attempt[] = [];
+  /** Steps of the plan that admission passed over. */
+  readonly skipped: (Dropped & { readonly retryAfterMs?: number })[] = [];
 
   /** Set for a key that is known, even when it is then refused. */
   key: Key | undefined;
-  caller: Caller | undefined;
+  body: JsonBody | undefined;
   request: CallRequest | undefined;
   terms: Terms | undefined;
   plan: Plan | undefined;
+  /** The alias that was asked for, when a spent budget sent the call to another. */
+  degradedFrom: string | undefined;
+  borrowed = false;
+  rateHeaders: HeaderSet = {};
+  /** The provenance of the earlier answer that it repeats. */
+  replayed: HeaderSet | undefined;
   error: GatewayError | undefined;
   interruption: Interruption | undefined;
 
   readonly #started = performance.now();
   readonly #controller = new AbortController();
+  readonly #closers: (() => void)[] = [];
   #deadlineMs = Infinity;
   #expire = () => {};
   #deadlineTimer: NodeJS.Timeout | undefined;
@@ -74,12 +88,11 @@ export class Call {
   }
 
   /** A deadline that the caller chose says nothing about a provider's health, so it has a class of its own. */
-  setDeadline(deadlineMs: number, setBy: 'caller' | 'policy'): void {
+  setDeadline(deadlineMs: number, failureClass: 'deadline' | 'timeout', source: string): void {
     this.#deadlineMs = deadlineMs;
     this.#expire = () => {
-      const source = setBy === 'caller' ? 'x-sluice-deadline-ms' : "the alias's timeouts.total";
       this.interrupt({
-        failure: new Failure(setBy === 'caller' ? 'deadline' : 'timeout', 'deadline'),
+        failure: new Failure(failureClass, 'deadline'),
         error: new GatewayError('DEADLINE_EXCEEDED', `The call outlasted the ${deadlineMs} ms that ${source} allows.`),
       });
     };
@@ -99,9 +112,14 @@ export class Call {
     this.#controller.abort();
   }
 
-  /** Releases all that the call still holds. */
+  onClose(action: () => void): void {
+    this.#closers.push(action);
+  }
+
+  /** Settles and releases all that the call still holds. */
   close(): void {
     clearTimeout(this.#deadlineTimer);
     this.attempts.at(-1)?.abandon(new Failure('cancelled', 'call_ended'));
+    for (const action of this.#closers) action();
   }
 }

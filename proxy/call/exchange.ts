@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import type { Ending, FinishReason } from '../dialects/answer.ts';
 import type { Binding } from '../dialects/dialect.ts';
 import { asText } from '../json/values.ts';
@@ -12,7 +13,9 @@ import { Relay } from './relay.ts';
 import type { Route } from './route.ts';
 
 /** In the caller's dialect. A stream's `rest` throws a `Failure` when it breaks off. */
-export type Answer = { readonly body: string | Buffer } | { readonly opening: string; readonly rest?: Relay };
+export type Answer = { readonly body: string | Buffer } | { readonly opening: string; readonly rest?: Rest };
+
+export type Rest = Pick<Relay, 'next'>;
 
 export interface Exchange {
   readonly call: Call;
@@ -21,6 +24,7 @@ export interface Exchange {
   readonly binding: Binding;
   /** An empty answer counts as a failure only when another model could do better. */
   readonly refuseEmpty: boolean;
+  readonly onHeaders: (headers: IncomingHttpHeaders) => void;
 }
 
 const MAX_ANSWER_BYTES = 256 * 1024 * 1024;
@@ -49,7 +53,7 @@ export async function exchange(gateway: Gateway, parts: Exchange): Promise<Answe
     const codec = stream ? await binding.openStream?.() : undefined;
     const response = await send(gateway, parts, first);
     if (codec && !asText(response.headers['content-type']).includes('json')) {
-      const rest = new Relay({ attempt, response, ...codec, conclude, idleMs: route.alias.timeouts.idleMs });
+      const rest = new Relay({ attempt, response, ...codec, conclude, idleMs: route.terms.alias.timeouts.idleMs });
       return { opening: await rest.open(), rest };
     }
 
@@ -67,7 +71,7 @@ export async function exchange(gateway: Gateway, parts: Exchange): Promise<Answe
 /** Resolves with a response that has a good status. */
 async function send(
   { client }: Gateway,
-  { call, route, attempt, binding }: Exchange,
+  { call, route, attempt, binding, onHeaders }: Exchange,
   body: string,
 ): Promise<ProviderResponse> {
   const { step, credentialId, signal } = attempt;
@@ -85,6 +89,7 @@ async function send(
   });
 
   const { statusCode, headers } = response;
+  onHeaders(headers);
   attempt.status = statusCode;
   attempt.providerRequestId =
     asText(REQUEST_ID_HEADERS.map((name) => headers[name]).find(Boolean)).slice(0, 128) || undefined;
@@ -105,7 +110,9 @@ async function gather(
   ask: (body: string) => Promise<ProviderResponse>,
 ): Promise<Buffer[]> {
   let room = MAX_ANSWER_BYTES;
+  let begun = 0;
   async function read(response: ProviderResponse): Promise<Buffer> {
+    begun++;
     const bytes = await readBody(response, room);
     room -= bytes.length;
     return bytes;
@@ -120,8 +127,9 @@ async function gather(
     if (others.length > 0) await Promise.all(Array.from({ length: CONCURRENT_PARTS }, work));
     return answers;
   } catch (cause) {
-    // The provider had begun to answer, so it did the work.
+    // The provider had begun to answer, so it did that much of the work.
     attempt.progress.started = true;
+    attempt.progress.partDone = begun / (others.length + 1);
     throw cause;
   }
 }

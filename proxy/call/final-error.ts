@@ -14,13 +14,14 @@ const SHORTEST_SECRET = 8;
 const nameOf = (dropped: Dropped) => ('alias' in dropped ? `alias ${dropped.alias}` : modelId(dropped));
 
 /** For a plan in which no step may open the call. It leads with the objection that came nearest to passing. */
-export function noRouteError({ alias, plan: { dropped } }: Route): GatewayError {
+export function noRouteError({ terms: { alias }, plan: { dropped } }: Route): GatewayError {
   const first = (reason: DropReason) => dropped.find((entry) => entry.reason === reason);
   const reasons = dropped.slice(0, MAX_NAMED).map((entry) => `${nameOf(entry)}: ${entry.detail}`);
   const message = `No model of "${alias.name}" can take this call. ${reasons.join('; ') || 'It has no candidates'}.`;
   const fields = { dropped };
 
-  if (first('suspended') || first('noCredential')) return new GatewayError('NO_ROUTE_AVAILABLE', message, { fields });
+  if ((['suspended', 'noCredential', 'costCeiling', 'noPrice'] as const).some(first))
+    return new GatewayError('NO_ROUTE_AVAILABLE', message, { fields });
   if (first('contextWindow'))
     return new GatewayError('context_length_exceeded', message, { param: 'messages', fields });
   const param = first('inexpressible')?.field;
@@ -34,6 +35,8 @@ export function exhaustedError(call: Call): GatewayError {
   const fields = { attempts: call.attempts.map(outcomeOf) };
   const { error: interruption } = call.interruption ?? {};
   if (interruption) return new GatewayError(interruption.code, interruption.message, { fields });
+
+  if (call.attempts.length === 0) return skippedError(call);
 
   const last = call.attempts.at(-1);
   const lastClass = last?.failure?.class;
@@ -76,6 +79,16 @@ export function exhaustedError(call: Call): GatewayError {
   return new GatewayError('MODEL_UNAVAILABLE_TRY_LATER', `No model could answer. ${summary}.`, {
     retryAfterMs: RETRY_AFTER_MS,
     fields,
+  });
+}
+
+/** For a call in which every step was passed over. */
+function skippedError({ skipped }: Call): GatewayError {
+  const reasons = skipped.slice(0, MAX_NAMED).map((entry) => `${nameOf(entry)}: ${entry.detail}`);
+  const retryAfterMs = Math.min(...skipped.map((entry) => entry.retryAfterMs ?? RETRY_AFTER_MS), 3_600_000);
+  return new GatewayError('PROVIDER_RATE_LIMITED', `Every route is at its limit. ${reasons.join('; ')}.`, {
+    retryAfterMs,
+    fields: { dropped: skipped },
   });
 }
 

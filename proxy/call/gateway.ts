@@ -1,7 +1,9 @@
 import type { Logger } from 'pino';
+import type { TokenVerifier } from '../identity/tokens.ts';
+import type { BudgetWatch } from '../limits/budget-watch.ts';
+import type { SharedState } from '../limits/shared-state.ts';
 import type { ProviderClient } from '../providers/client.ts';
 import type { CredentialPool } from '../providers/credential-pool.ts';
-import type { PinStore } from '../state/pins.ts';
 import type { AuditLog } from '../telemetry/audit-log.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
 
@@ -9,7 +11,9 @@ import type { Metrics } from '../telemetry/metrics.ts';
 export interface Gateway {
   readonly client: ProviderClient;
   readonly credentials: CredentialPool;
-  readonly pins: PinStore;
+  readonly tokens: TokenVerifier;
+  readonly state: SharedState;
+  readonly budgets: BudgetWatch;
   readonly audit: AuditLog;
   readonly metrics: Metrics;
   readonly log: Logger;

@@ -1,11 +1,6 @@
-import { callableModels } from '../../policy/access.ts';
+import { type Caller, callableModels } from '../../policy/access.ts';
 import { callableAlias } from './apply-policy.ts';
-import { authenticate } from './authenticate.ts';
 import type { Call } from './call.ts';
-import { refuse } from './deliver.ts';
-import type { Gateway } from './gateway.ts';
-import { record } from './life.ts';
-import { identityHeaders } from './provenance.ts';
 
 // Each shape holds both OpenAI's members and Anthropic's, so that either SDK reads it.
 const describe = (id: string) => ({
@@ -25,19 +20,9 @@ const list = (ids: string[]) => ({
   last_id: ids.at(-1) ?? null,
 });
 
-/** Answers with the models that the caller's key may use, or with the one named. */
-export function listModels(gateway: Gateway, call: Call, model: string | undefined): void {
-  try {
-    const { snapshot } = call.policy;
-    const caller = authenticate(call);
-    if (model !== undefined) callableAlias(snapshot, caller, model);
-    call.channel.send(
-      identityHeaders(call),
-      JSON.stringify(model === undefined ? list(callableModels(snapshot, caller)) : describe(model)),
-    );
-  } catch (cause) {
-    refuse(gateway, call, cause);
-  } finally {
-    record(gateway, call);
-  }
+/** The models that the caller's key may use, or the one named. */
+export function listModels({ policy: { snapshot } }: Call, caller: Caller, model: string | undefined): object {
+  if (model === undefined) return list(callableModels(snapshot, caller));
+  callableAlias(snapshot, caller, model);
+  return describe(model);
 }

@@ -8,7 +8,10 @@ export class Progress {
   hasContent = false;
   /** Whether there is any sign that the provider did billable work. */
   started = false;
+  /** The part of a split batch that the provider took on. */
+  partDone = 1;
   readonly state: string[] = [];
+  serviceTier: string | undefined;
   #outputBytes = 0;
   #reported: Usage | undefined;
   #reportIsFinal = false;
@@ -19,6 +22,7 @@ export class Progress {
       if (event.type === 'usage') {
         this.#reported = event.usage;
         this.#reportIsFinal = event.final;
+        this.serviceTier = event.serviceTier ?? this.serviceTier;
       } else if (event.type === 'state') {
         if (this.state.length < MAX_STATE) this.state.push(event.id);
       } else if (event.type !== 'seal') {
@@ -35,12 +39,21 @@ export class Progress {
 
   /** The provider's count, with estimates for whatever it did not get to report. */
   usage(estimatedInput: number): Usage {
+    return this.#completed(estimatedInput, estimateTokens(this.#outputBytes));
+  }
+
+  /** Likewise, with the most that the input and the output seen can have been. */
+  upperBound(inputBound: number): Usage {
+    return this.#completed(inputBound, this.#outputBytes);
+  }
+
+  #completed(input: number, output: number): Usage {
     const reported = this.#reported ?? NO_USAGE;
     if (this.#reportIsFinal) return reported;
     return {
       ...reported,
-      input: promptTokens(reported) > 0 ? reported.input : estimatedInput,
-      output: Math.max(reported.output, estimateTokens(this.#outputBytes)),
+      input: promptTokens(reported) > 0 ? reported.input : Math.ceil(input * this.partDone),
+      output: Math.max(reported.output, output),
     };
   }
 }

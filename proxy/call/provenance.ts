@@ -4,11 +4,14 @@ import type { Call } from './call.ts';
 import type { HeaderSet } from './channel.ts';
 
 /** How a call came to its last model. */
-export function fallbackOf({ attempts, plan }: Call): { step: number; reason: FailureClass | undefined } {
+export function fallbackOf({ attempts, plan, skipped }: Call): { step: number; reason: FailureClass | undefined } {
   const last = attempts.at(-1)?.step;
+  const place = last && plan ? Math.max(0, plan.steps.indexOf(last)) : 0;
   return {
-    step: last && plan ? plan.steps.indexOf(last) : 0,
-    reason: attempts.findLast(({ step }) => step !== last)?.failure?.class,
+    step: place,
+    reason:
+      attempts.findLast(({ step }) => step !== last)?.failure?.class ??
+      (last && skipped.length > 0 && place > 0 ? 'rateLimit' : undefined),
   };
 }
 
@@ -27,7 +30,22 @@ export const identityHeaders = ({ id, policy }: Call): HeaderSet => ({
 });
 
 export function provenanceHeaders(call: Call): HeaderSet {
-  const headers = { ...identityHeaders(call) };
+  if (call.replayed) {
+    const {
+      'x-sluice-provider': provider = '',
+      'x-sluice-model': model = '',
+      'x-sluice-degraded': degraded = '',
+    } = call.replayed;
+    const made = { 'x-sluice-provider': provider, 'x-sluice-model': model, 'x-sluice-degraded': degraded };
+    return {
+      ...identityHeaders(call),
+      ...made,
+      'x-sluice-attempts': '0',
+      'x-sluice-cost-usd': '0',
+      'idempotent-replayed': 'true',
+    };
+  }
+  const headers = { ...identityHeaders(call), ...call.rateHeaders };
   const last = call.attempts.at(-1);
   if (!last) return headers;
 

@@ -1,5 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { dataClasses, LABEL_LENGTH, LABEL_PATTERN, MAX_DATA_CLASSES } from '../../crds/schema/fields.ts';
+import { type Workload, workload } from '../../crds/schema/limits.ts';
+import { nanoUsd } from '../../policy/money.ts';
 import { invalidField } from '../errors/gateway-error.ts';
 
 export const MAX_USER_LENGTH = 256;
@@ -9,6 +11,9 @@ export interface CallOptions {
   readonly feature: string | undefined;
   readonly user: string | undefined;
   readonly deadlineMs: number | undefined;
+  readonly workload: Workload | undefined;
+  /** Nano-dollars. */
+  readonly maxCost: number | undefined;
   readonly dataClasses: readonly string[];
 }
 
@@ -37,6 +42,12 @@ export function readCallOptions(headers: IncomingHttpHeaders): CallOptions {
       'x-sluice-deadline-ms',
       'a whole number above 0',
       (text) => /^\d{1,15}$/.test(text) && Number(text),
+    ),
+    workload: read('x-sluice-workload', 'interactive, batch or background', (text) => workload.safeParse(text).data),
+    maxCost: read(
+      'x-sluice-max-cost-usd',
+      'a decimal number of dollars above 0',
+      (text) => /^\d{0,6}\.?\d{1,9}$/.test(text) && nanoUsd(Number(text)),
     ),
     dataClasses:
       read(

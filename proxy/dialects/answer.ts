@@ -17,7 +17,7 @@ export type AnswerEvent =
   /** Something that a later call may send, and that only this deployment will know. */
   | { readonly type: 'state'; readonly id: string }
   /** The count so far. It is `final` once it includes all the output. */
-  | { readonly type: 'usage'; readonly usage: Usage; readonly final: boolean };
+  | { readonly type: 'usage'; readonly usage: Usage; readonly final: boolean; readonly serviceTier?: string };
 
 export interface WholeAnswer {
   readonly events: readonly AnswerEvent[];

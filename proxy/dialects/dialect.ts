@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import type { Capability, ModelFacts } from '../../crds/schema/model-facts.ts';
 import type { ParamDefaults } from '../../crds/schema/params.ts';
 import type { ProviderType } from '../../crds/schema/provider-type.ts';
-import type { Inexpressible } from '../../policy/plan/types.ts';
+import type { Demand, Inexpressible } from '../../policy/plan/types.ts';
 import type { CallerDialectName, DialectName, ProviderProfile } from '../../policy/provider-types.ts';
 import type { GatewayError } from '../errors/gateway-error.ts';
 import type { JsonBody } from '../json/body.ts';
@@ -20,15 +20,12 @@ export interface CallerDialect {
 }
 
 /** What policy needs to know of a request. */
-export interface RequestFacts {
+export interface RequestFacts extends Demand {
   readonly dialect: CallerDialectName;
   readonly model: string;
   readonly stream: boolean;
   readonly user: string | undefined;
-  readonly outputCap: number | undefined;
   readonly needs: readonly Capability[];
-  /** An estimate. */
-  readonly inputTokens: number;
   /** The most that the model must hold at once, where that is less: the longest text of a batch. */
   readonly windowTokens?: number;
   /** Oldest first. */

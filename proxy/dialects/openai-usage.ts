@@ -1,5 +1,5 @@
 import { promptTokens, type Usage } from '../../policy/usage.ts';
-import { asCount, asObject } from '../json/values.ts';
+import { asCount, asObject, asText } from '../json/values.ts';
 import type { AnswerEvent } from './answer.ts';
 
 /** OpenAI's two dialects report the same things under these names. */
@@ -8,7 +8,12 @@ export const CHAT_USAGE: UsageNames = ['prompt_tokens', 'completion_tokens'];
 export const RESPONSES_USAGE: UsageNames = ['input_tokens', 'output_tokens'];
 
 /** Cached tokens are counted inside the input, and reasoning inside the output. */
-export function usageEvents([inputName, outputName]: UsageNames, reported: unknown, final: boolean): AnswerEvent[] {
+export function usageEvents(
+  [inputName, outputName]: UsageNames,
+  reported: unknown,
+  final: boolean,
+  tier?: unknown,
+): AnswerEvent[] {
   const usage = asObject(reported);
   const prompt = asCount(usage[inputName]);
   const counted = asCount(usage[outputName]);
@@ -24,7 +29,14 @@ export function usageEvents([inputName, outputName]: UsageNames, reported: unkno
     asCount(asObject(usage[`${outputName}_details`]).reasoning_tokens) || output - counted,
   );
   const input = prompt - cacheRead - cacheWrite;
-  return [{ type: 'usage', final, usage: { input, output, cacheRead, cacheWrite, cacheWrite1h: 0, reasoning } }];
+  return [
+    {
+      type: 'usage',
+      final,
+      serviceTier: asText(tier) || undefined,
+      usage: { input, output, cacheRead, cacheWrite, cacheWrite1h: 0, reasoning },
+    },
+  ];
 }
 
 export const writeUsage = ([inputName, outputName]: UsageNames, usage: Usage) => ({

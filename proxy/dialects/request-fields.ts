@@ -1,9 +1,8 @@
 import { z } from 'zod';
 import type { Capability } from '../../crds/schema/model-facts.ts';
 import { type FieldPath, formatPath } from '../../policy/problem.ts';
-import { estimateTokens } from '../../policy/usage.ts';
 import { clip, invalidField } from '../errors/gateway-error.ts';
-import { isObject, type JsonObject } from '../json/values.ts';
+import type { JsonObject } from '../json/values.ts';
 import { CannotExpress, NO_EQUIVALENT } from './prompt.ts';
 
 /** The field and the fault of the deepest issue, which is the most exact. It never quotes a value. */
@@ -45,39 +44,6 @@ export function readTranslatable<Schema extends z.ZodType>(schema: Schema, body:
   if (parsed.success) return parsed.data;
   const { path, why } = describe(parsed.error.issues);
   throw new CannotExpress(clip(formatPath(path)), why);
-}
-
-const TOKENS_PER_MEDIUM = 1000;
-/** Long, and never read by the model as text. */
-const SEAL_FIELDS = new Map<unknown, string>([
-  ['thinking', 'signature'],
-  ['redacted_thinking', 'data'],
-  ['reasoning', 'encrypted_content'],
-]);
-const FRAMING_FIELDS = new Set(['role', 'content', 'type', 'text']);
-
-/** Estimates the tokens in parts of a request. An image or a file counts as a flat amount, not by its encoding. */
-export function measurePrompt(parts: unknown, mediumOf: (part: JsonObject) => 'image' | 'other' | undefined) {
-  let bytes = 0;
-  let media = 0;
-  let hasImages = false;
-  const visit = (value: unknown, inContent: boolean): void => {
-    if (typeof value === 'string') bytes += Buffer.byteLength(value);
-    else if (Array.isArray(value)) for (const item of value) visit(item, inContent);
-    else if (isObject(value)) {
-      const medium = inContent ? mediumOf(value) : undefined;
-      if (medium === 'image') hasImages = true;
-      if (medium) media++;
-      else for (const key in value) visitMember(key, value[key], value.type);
-    }
-  };
-  const visitMember = (key: string, value: unknown, type: unknown) => {
-    if (SEAL_FIELDS.get(type) === key) return;
-    if (!FRAMING_FIELDS.has(key)) bytes += key.length;
-    visit(value, key === 'content' || key === 'output');
-  };
-  visit(parts, false);
-  return { inputTokens: estimateTokens(bytes) + media * TOKENS_PER_MEDIUM, hasImages };
 }
 
 /** Fields that the gateway has dealt with already, or that cannot change what the model is asked. */

@@ -25,11 +25,19 @@ export const CATALOGUE = {
   CONTENT_BLOCKED: permanent(400, "The provider's content filter refused the request.", 'Do not retry or rephrase.'),
   context_length_exceeded: permanent(400, 'The conversation is too long.', 'Shorten the messages and try again.'),
   UNAUTHENTICATED: permanent(401, 'The key is missing, wrong or expired.', TELL_OPERATOR),
+  BUDGET_EXCEEDED: permanent(
+    402,
+    'The budget for this period is spent.',
+    'Ask for less output, or wait until the budget resets.',
+  ),
   FORBIDDEN: permanent(403, 'This key is not allowed to do that.', TELL_OPERATOR),
   MODEL_NOT_FOUND: permanent(404, 'There is no such model.', 'Choose a model from GET /v1/models.'),
   NOT_FOUND: permanent(404, 'There is nothing at that address.', 'Check the method and the path.'),
+  CONFLICT: passing(409, 'The same request is already being served.', WAIT),
   REQUEST_TOO_LARGE: permanent(413, 'The request is too large.', 'Send less in one request.'),
   NO_ROUTE_AVAILABLE: permanent(422, 'Policy allows no model for this request.', TELL_OPERATOR),
+  IDEMPOTENCY_KEY_REUSED: permanent(422, 'The request was not valid.', 'Use a new idempotency-key for a new request.'),
+  RATE_LIMIT_EXCEEDED: passing(429, 'Too many requests. Try again shortly.', WAIT),
   PROVIDER_RATE_LIMITED: passing(429, 'The service is busy. Try again shortly.', WAIT),
   INTERNAL_ERROR: permanent(500, 'Something went wrong in the gateway.', TELL_OPERATOR),
   PROVIDER_AUTH_FAILED: permanent(502, "The provider rejected the gateway's key.", TELL_OPERATOR),
@@ -38,6 +46,7 @@ export const CATALOGUE = {
   UPSTREAM_UNCLASSIFIED: permanent(502, 'The provider answered in an unexpected way.', TELL_OPERATOR),
   MODEL_UNAVAILABLE_TRY_LATER: passing(503, 'The model is unavailable. Try again shortly.', WAIT),
   OVERLOADED: passing(503, 'The gateway cannot take the request now. Try again shortly.', WAIT),
+  STORE_UNAVAILABLE: passing(503, 'The gateway cannot take the request now. Try again shortly.', WAIT),
   DEADLINE_EXCEEDED: passing(504, 'The answer took too long.', 'Allow more time, or ask for less.'),
 } satisfies Record<string, ErrorKind>;
 

@@ -5,8 +5,9 @@ import { Call, type Endpoint } from '../call/call.ts';
 import { countTokens } from '../call/count-tokens.ts';
 import { refuse } from '../call/deliver.ts';
 import type { Gateway } from '../call/gateway.ts';
-import { record, serveCall } from '../call/life.ts';
+import { record, serveCall, serveQuestion } from '../call/life.ts';
 import { listModels } from '../call/list-models.ts';
+import { reportUsage } from '../call/report-usage.ts';
 import { chatCaller } from '../dialects/chat/index.ts';
 import { embeddingsCaller } from '../dialects/embeddings/index.ts';
 import { countTokensCaller, messagesCaller } from '../dialects/messages/index.ts';
@@ -23,6 +24,7 @@ const MODEL_ENDPOINTS: readonly (Endpoint & { obtain?: typeof countTokens })[] =
   { path: '/v1/embeddings', dialect: embeddingsCaller },
 ];
 const MODEL_LIST = '/v1/models';
+const USAGE = '/v1/usage';
 const UNKNOWN = 'unknown';
 
 /** A route that both vendors' SDKs call answers each in its own dialect. */
@@ -92,7 +94,7 @@ export function createCallerServer({
   server.addContentTypeParser('*', (_request, _payload, done) => done(null));
   server.setErrorHandler(malformed);
   server.setNotFoundHandler((request, reply) => {
-    const served = [...MODEL_ENDPOINTS.map(({ path }) => `POST ${path}`), `GET ${MODEL_LIST}`];
+    const served = [...MODEL_ENDPOINTS.map(({ path }) => `POST ${path}`), `GET ${MODEL_LIST}`, `GET ${USAGE}`];
     const message = `There is no ${request.method} ${clip(request.url.split('?', 1)[0] ?? '')}. This port serves ${served.join(', ')}.`;
     turnAway(begin(UNKNOWN, reply), new GatewayError('NOT_FOUND', message));
   });
@@ -103,8 +105,14 @@ export function createCallerServer({
       handle(endpoint, (call) => calls.track(call, serveCall(gateway, call, endpoint.obtain))),
     );
   }
-  const models = handle(MODEL_LIST, (call, { params }) => listModels(gateway, call, (params as { '*'?: string })['*']));
+  const models = handle(MODEL_LIST, (call, { params }) =>
+    serveQuestion(gateway, call, (caller) => listModels(call, caller, (params as { '*'?: string })['*'])),
+  );
   server.get(MODEL_LIST, models);
   server.get(`${MODEL_LIST}/*`, models);
+  server.get(
+    USAGE,
+    handle(USAGE, (call) => serveQuestion(gateway, call, (caller) => reportUsage(gateway, call, caller))),
+  );
   return server;
 }

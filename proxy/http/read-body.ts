@@ -13,6 +13,8 @@ export async function readJsonBody(
 ): Promise<JsonBody> {
   const { 'content-encoding': encoding = 'identity', 'content-length': length } = request.headers;
   if (encoding !== 'identity') throw invalidField('content-encoding', 'is not supported: send the body uncompressed');
+  // The caller may have left while its token was being checked, and then no event would ever come.
+  if (request.destroyed) throw new GatewayError('INVALID_REQUEST', 'The body ended early.');
   if (Number(length) > maxBodyBytes) throw tooLarge(maxBodyBytes);
   return new JsonBody(await collect(request, maxBodyBytes), maxBodyDepth);
 }

@@ -13,6 +13,8 @@ const utf8 = new TextDecoder('utf-8', { fatal: true });
 export class JsonBody {
   readonly value: JsonObject;
   readonly raw: RawJson;
+  /** In bytes. */
+  readonly size: number;
   readonly #members = new Map<string, Span>();
 
   /** Throws a `GatewayError` unless the bytes are one JSON object that any two parsers would read alike. */
@@ -24,6 +26,7 @@ export class JsonBody {
         'REQUEST_TOO_LARGE',
         `The body nests deeper than ${maxDepth} levels, or holds more than ${MAX_VALUES} values.`,
       );
+    this.size = bytes.length;
     this.value = parse(text);
     if (spans.length > MAX_FIELDS)
       throw new GatewayError('REQUEST_TOO_LARGE', `The body has more than ${MAX_FIELDS} fields.`);

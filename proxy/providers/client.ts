@@ -21,6 +21,8 @@ export interface ProviderRequest {
 }
 
 const CONNECT_TIMEOUT_MS = 10_000;
+const DOCUMENT_TIMEOUT_MS = 4000;
+const MAX_DOCUMENT_BYTES = 1024 * 1024;
 const MAX_TRUST_STORES = 256;
 
 /** Sends one request, once. It follows no redirect, since that could lead out of a tenant's allowed route. */
@@ -79,6 +81,21 @@ export class ProviderClient {
       headersTimeout: 0,
       bodyTimeout: 0,
     });
+  }
+
+  /** Fetches a small public document, such as an issuer's keys, by the same ways out. */
+  async fetchJson(address: string): Promise<unknown> {
+    const { origin, pathname, search } = new URL(address);
+    const signal = AbortSignal.timeout(DOCUMENT_TIMEOUT_MS);
+    const response = await this.#agentFor('', undefined).request({
+      origin,
+      path: pathname + search,
+      method: 'GET',
+      signal,
+    });
+    const text = String(await readBody(response, MAX_DOCUMENT_BYTES));
+    if (response.statusCode !== 200) throw new Error(`it answered with status ${response.statusCode}`);
+    return JSON.parse(text);
   }
 
   #agentFor(trustId: string, ca: string | undefined): Dispatcher {

@@ -3,6 +3,9 @@ import { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
 import type { Logger } from 'pino';
 
+/** Records are a stored format. Fields may be added to a version, but none is removed or changes meaning. */
+export const RECORD_VERSION = 1;
+
 const MAX_QUEUED_BYTES = 32 * 1024 * 1024;
 const CLOSE_TIMEOUT_MS = 5000;
 const STDOUT = 1;

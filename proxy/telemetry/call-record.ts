@@ -4,9 +4,7 @@ import { addUsage, NO_USAGE, type Usage } from '../../policy/usage.ts';
 import type { Attempt } from '../call/attempt.ts';
 import type { Call } from '../call/call.ts';
 import { fallbackOf, totalCost } from '../call/provenance.ts';
-
-/** The audit record is a stored format. Fields may be added to a version, but none is removed or changes meaning. */
-const RECORD_VERSION = 1;
+import { RECORD_VERSION } from './audit-log.ts';
 
 /** By convention, the status of a call whose caller left before one was sent. */
 const CALLER_GONE = 499;
@@ -37,6 +35,7 @@ const attemptRecord = (attempt: Attempt) => ({
   usage: usageRecord(attempt.usage),
   usage_estimated: attempt.usageEstimated,
   cost_usd: usd(attempt.cost),
+  charged_usd: formatUsd(BigInt(attempt.charged)),
 });
 
 /** The detail of an objection to a field names it, and a caller chooses the names of its fields. */
@@ -59,6 +58,10 @@ export function recordOf(call: Call) {
     user: terms?.user ?? null,
     alias: terms?.alias.name ?? (call.request && call.policy.snapshot.spellings.get(call.request.model)) ?? null,
     endpoint: call.endpoint.path,
+    workload: terms?.workload ?? null,
+    quota: last ? (call.borrowed ? 'borrowed' : 'own') : null,
+    replayed: call.replayed !== undefined,
+    degraded_from: call.degradedFrom ?? null,
     stream: call.request?.stream ?? false,
     route_reason: last?.step.reason ?? null,
     provider: last?.step.provider.name ?? null,
@@ -67,7 +70,7 @@ export function recordOf(call: Call) {
     data_classes: terms?.dataClasses ?? [],
     allowed_routes:
       plan?.steps.map(({ provider, model, reason }) => ({ provider: provider.name, model, reason })) ?? [],
-    dropped_routes: plan?.dropped.map(droppedRecord) ?? [],
+    dropped_routes: [...(plan?.dropped ?? []), ...call.skipped].map(droppedRecord),
     fallback_step: last ? fallback.step : null,
     fallback_reason: fallback.reason ?? null,
     degraded: last?.step.degraded ?? false,
@@ -80,7 +83,7 @@ export function recordOf(call: Call) {
     usage: usageRecord(attempts.reduce((sum, { usage }) => addUsage(sum, usage), NO_USAGE)),
     usage_estimated: attempts.some(({ usageEstimated }) => usageEstimated),
     cost_usd: usd(totalCost(call)),
-    price_book: last?.price?.book ?? null,
+    price_book: last?.step.price?.book ?? null,
     revision: call.policy.snapshot.revision,
     ttft_ms: milliseconds(last?.committedAtMs),
     latency_ms: milliseconds(call.elapsedMs),

@@ -9,6 +9,7 @@ const TOKEN_TYPES = ['input', 'output', 'cache_read', 'cache_write'] as const;
 export interface Gauges {
   readonly revision: () => string | undefined;
   readonly callsInFlight: () => number;
+  readonly storeIsUp: () => boolean;
 }
 
 export type Metrics = ReturnType<typeof createMetrics>;
@@ -81,6 +82,30 @@ export function createMetrics(gauges: Gauges) {
     },
   });
 
+  new Gauge({
+    name: 'sluice_store_up',
+    help: 'Whether the store of limits and budgets answers.',
+    registers,
+    collect() {
+      this.set(Number(gauges.storeIsUp()));
+    },
+  });
+
+  const budgetLabels = ['tenant', 'scope', 'period', 'unit'] as const;
+  const budgetAlert = counter('sluice_budget_alerts_total', 'Thresholds of budgets that spend has crossed.', [
+    ...budgetLabels,
+    'threshold',
+  ]);
+  const used = new Gauge({
+    name: 'sluice_budget_used_ratio',
+    help: 'The share of a budget that is spent.',
+    labelNames: [...budgetLabels, 'on_breach'],
+    registers,
+  });
+  const boundedBudgets = seriesLimit(MAX_SERIES);
+  const budgetUsed = (labels: Record<(typeof budgetLabels)[number] | 'on_breach', string>, ratio: number) =>
+    used.set(boundedBudgets(labels), ratio);
+
   function observe(record: CallRecord): void {
     const tenant = record.tenant ?? '';
     const alias = record.alias ?? '';
@@ -99,5 +124,12 @@ export function createMetrics(gauges: Gauges) {
     }
   }
 
-  return { registry, observe, auditDropped: () => auditDrops({}) };
+  return {
+    registry,
+    observe,
+    budgetAlert,
+    budgetUsed,
+    forgetBudgets: () => used.reset(),
+    auditDropped: () => auditDrops({}),
+  };
 }

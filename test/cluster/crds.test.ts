@@ -2,7 +2,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { KINDS } from '../../crds/schema/kinds.ts';
 import { readEntries } from '../../policy/compile/entries.ts';
 import { startCluster } from '../support/cluster.ts';
-import { alias, chain, credentials, gatewayKey, priceBook, provider, tenant } from '../support/resources.ts';
+import { alias, chain, credentials, gatewayKey, priceBook, provider, settings, tenant } from '../support/resources.ts';
 import { cleanups } from '../support/scratch.ts';
 
 const onEnd = cleanups();
@@ -43,7 +43,19 @@ const BROKEN_RULES = {
   'at least one candidate needs a weight above 0': alias('x', ['p/a=0', 'p/b=0']),
   'must be longer than zero': alias('x', ['p/a'], { timeouts: { idle: '0s' } }),
   'a step names either a provider and a model, or an alias': chain('x', { steps: [{ provider: 'p', alias: 'a' }] }),
-  'set exactly one of sha256 and secretRef': gatewayKey('x', { sha256: undefined }),
+  'shares must add up to at most 1': tenant('x', { limits: [{ rpm: 1, reserved: { a: 1, b: 0.5 } }] }),
+  'a limit needs rpm, tpm or concurrent': tenant('x', { limits: [{ per: 'user' }] }),
+  'burst needs rpm': gatewayKey('x', { limits: [{ tpm: 1, burst: 1 }] }),
+  'set exactly one of usd and tokens': tenant('x', { budgets: [{ period: 'day' }] }),
+  'onBreach: degrade and degradeTo go together': tenant('x', {
+    budgets: [{ period: 'day', usd: 1, onBreach: 'degrade' }],
+  }),
+  'from must be before until': tenant('x', {
+    budgets: [{ period: 'day', usd: 1, from: '2027-01-02T00:00:00Z', until: '2027-01-01T00:00:00Z' }],
+  }),
+  'the pool needs rpm or tpm': settings({ overflow: {} }),
+  'must be named default': { ...settings({}), metadata: { name: 'x' } },
+  'set exactly one of sha256, secretRef, serviceAccount and jwt': gatewayKey('x', { sha256: undefined }),
 };
 
 test.each(Object.entries(BROKEN_RULES))('the API server and files both say: %s', async (message, resource) => {
@@ -80,6 +92,15 @@ test.each([
   alias('x', ['p/a'], { params: { defaults: { temperature: 0.2 } } }),
   chain('x', { steps: [{ alias: 'a' }] }),
   { ...tenant('x'), spec: undefined },
+  tenant('x', {
+    limits: [
+      { rpm: 1, reserved: { a: 0.5 } },
+      { rpm: 1, reserved: {} },
+    ],
+    budgets: [{ period: 'day', usd: 0.5 }],
+    strict: {},
+  }),
+  settings({ overflow: { rpm: 1 } }),
   priceBook('x', { effectiveFrom: '2026-12-01T00:00:00+01:00', prices: [{ model: 'm', input: 0.075, output: 1 }] }),
   gatewayKey('x', { secretRef: { name: 's', key: 'k' } }),
 ])('the API server and files give a $kind the same defaults', async (resource) => {

@@ -81,3 +81,12 @@ test('embeddings fall back like any call, and skip a provider that has none', as
   await embed(gateway, { input: 'one' });
   expect([callCounts(), (await gateway.record()).dropped_routes]).toMatchObject([[0, 1], [{ reason: 'capability' }]]);
 });
+
+test('a batch that fails part way is billed for the parts that were answered', async () => {
+  const provider = await scriptedProvider((response) =>
+    (provider.calls.length === 1 ? jsonReply({ embedding: [1] }) : jsonReply({}, 429))(response),
+  );
+  const gateway = await startSingle(provider, { type: 'bedrock' });
+  await expect(embed(gateway, { input: Array(100).fill('four'.repeat(10)) })).rejects.toMatchObject({ status: 429 });
+  expect((await gateway.record()).usage.input).toBe(10);
+});

@@ -6,6 +6,8 @@ import { compileFiles } from '../../proxy/config/compile-files.ts';
 import { parseFile } from '../../proxy/config/documents.ts';
 import { unpackSeal } from '../../proxy/dialects/seal.ts';
 import { startGateway } from '../support/gateway.ts';
+import { startMetered } from '../support/metered.ts';
+import { startRedis } from '../support/redis.ts';
 
 const sample = (name) => readFileSync(`test/formats/v1/${name}`, 'utf8');
 
@@ -44,4 +46,16 @@ test('a signature that was wrapped in v1 still opens', () => {
     data: 'signature',
     id: '0',
   });
+});
+
+test('a budget that Redis holds in v1 still counts', async () => {
+  const redis = await startRedis();
+  const thisMonth = `${new Date().toISOString().slice(0, 7)}-01T00`;
+  await redis.cli(...sample('redis.txt').replace('PERIOD', thisMonth).trim().split(' '));
+  const gateway = await startMetered(
+    { tenantSpec: { budgets: [{ period: 'month', usd: 1 }] } },
+    { redis: { url: redis.url, install: 'sample' } },
+  );
+  await gateway.outcome();
+  await expect.poll(gateway.usage).toMatchObject({ budgets: [{ spent: '0.26' }] });
 });

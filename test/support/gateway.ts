@@ -7,7 +7,7 @@ import { startProxy } from '../../proxy/proxy.ts';
 import { callersFor } from './callers.ts';
 import { clientFor } from './client.ts';
 import { simulatedProvider, speaking, TEST_KEYS } from './providers.ts';
-import { alias, caller, chain, priceBook } from './resources.ts';
+import { alias, caller, chain, KEY, priceBook } from './resources.ts';
 import { scratchFolder } from './scratch.ts';
 
 /** A real proxy in this process, on free ports. */
@@ -31,13 +31,15 @@ export async function startGateway(resources, options = {}) {
   const close = () => (closing ??= proxy.close());
   onTestFinished(close);
 
-  const records = () =>
+  const allRecords = () =>
     readFileSync(auditLog, 'utf8')
       .split('\n')
       .slice(0, -1)
       .map((line) => JSON.parse(line));
+  const records = () => allRecords().filter(({ type, endpoint }) => type === 'call' && endpoint !== '/v1/usage');
   return {
     ...proxy,
+    allRecords,
     ...clientFor(proxy.url),
     callers: callersFor(proxy.url),
     close,
@@ -51,6 +53,8 @@ export async function startGateway(resources, options = {}) {
     apply(next) {
       source.current = compile([...next, TEST_KEYS], source.current?.snapshot);
     },
+    usage: async (headers = {}) =>
+      (await fetch(`${proxy.url}/v1/usage`, { headers: { 'x-api-key': KEY, ...headers } })).json(),
     metrics: async () => (await fetch(`${proxy.adminUrl}/metrics`)).text(),
   };
 }

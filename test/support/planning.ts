@@ -20,6 +20,6 @@ export function planner(resources, tenantSpec = {}) {
     plan(
       snapshot,
       { alias: snapshot.aliases.get('chat'), tenant: snapshot.tenants.get('acme'), ...usual, ...facts },
-      { random },
+      { random, now: 0 },
     );
 }

@@ -8,6 +8,7 @@ const of =
 
 export const chain = of('FallbackChain');
 export const tenant = of('TenantQuota');
+export const settings = (spec) => of('GatewaySettings')('default', spec);
 export const priceBook = of('PriceBook');
 
 export const provider = (name, spec = {}) =>

@@ -95,7 +95,7 @@ function messageEvents(message: JsonObject, calls: ToolCalls): AnswerEvent[] {
 
 export function readAnswer(text: string): WholeAnswer {
   const answer = parsePayload(text);
-  const usage = usageEvents(CHAT_USAGE, answer.usage, true);
+  const usage = usageEvents(CHAT_USAGE, answer.usage, true, answer.service_tier);
   return billing(usage, () => {
     const choices = asObjects(checkPayload(answer).choices);
     const [first] = choices;
@@ -127,7 +127,8 @@ export class ChatStreamReader implements StreamReader {
     }
     const chunk = parsePayload(data);
     const reported = chunk.usage ?? asObject(chunk.x_groq).usage;
-    const usage = () => (reported ? usageEvents(CHAT_USAGE, reported, this.finish !== undefined) : []);
+    const usage = () =>
+      reported ? usageEvents(CHAT_USAGE, reported, this.finish !== undefined, chunk.service_tier) : [];
     return [...billing(usage(), () => this.#readChoices(checkPayload(chunk, event === 'error'))), ...usage()];
   }
 

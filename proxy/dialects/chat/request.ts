@@ -3,7 +3,8 @@ import type { JsonBody } from '../../json/body.ts';
 import { asText, type JsonObject } from '../../json/values.ts';
 import type { CallRequest } from '../dialect.ts';
 import { generationRequest } from '../generation.ts';
-import { listOf, measurePrompt, needsOf, readGoverned } from '../request-fields.ts';
+import { measurePrompt } from '../measure.ts';
+import { listOf, needsOf, readGoverned } from '../request-fields.ts';
 import { wrappedOpenAiState } from '../seal.ts';
 import { decodePrompt } from './decode-prompt.ts';
 import { OTHER_CAP_FIELDS, passThrough } from './pass-through.ts';
@@ -15,6 +16,8 @@ const governed = z.object({
   model: z.string().min(1),
   messages: listOf(z.object({ role: z.string() }), 1),
   stream: z.boolean().nullish(),
+  service_tier: z.string().nullish(),
+  best_of: z.int().min(1).max(128).nullish(),
   stream_options: z.looseObject({ include_usage: z.boolean().nullish() }).nullish(),
   n: z.int().min(1).max(128).nullish(),
   max_tokens: cap,
@@ -35,7 +38,11 @@ export function readRequest(body: JsonBody): CallRequest {
   body.refuseLookalikes(GOVERNED_FIELDS);
   const fields = readGoverned(governed, body.value);
   const { messages, tools, functions, response_format, safety_identifier, user } = body.value;
-  const { inputTokens, hasImages } = measurePrompt([messages, tools, functions, response_format], mediumOf);
+  const { inputTokens, inputBound, hasImages } = measurePrompt(
+    body,
+    [messages, tools, functions, response_format],
+    mediumOf,
+  );
   const stream = fields.stream === true;
   const wantsUsage = fields.stream_options?.include_usage === true;
 
@@ -53,6 +60,9 @@ export function readRequest(body: JsonBody): CallRequest {
         streaming: stream,
       }),
       inputTokens,
+      inputBound,
+      choices: Math.max(fields.n ?? 1, fields.best_of ?? 1),
+      serviceTier: fields.service_tier ?? undefined,
       state: wrappedOpenAiState(body.raw.text).map((id) => ({ id })),
     },
     {

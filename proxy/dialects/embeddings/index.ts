@@ -58,6 +58,8 @@ function readRequest(body: JsonBody): CallRequest {
     outputCap: undefined,
     needs: [],
     inputTokens: sizes.reduce((sum, size) => sum + size, 0),
+    inputBound: body.size,
+    choices: 0,
     windowTokens: Math.max(...sizes),
     state: [],
     inexpressibleBy,

@@ -13,6 +13,9 @@ export function readCountRequest(body: JsonBody, headers: IncomingHttpHeaders): 
     ...readFacts(body),
     dialect: 'count-tokens',
     stream: false,
+    // Counting uses no tokens.
+    inputBound: 0,
+    choices: 0,
     inexpressibleBy: () => undefined,
     bind: (target) => ({
       bodies: [body.splice({ model: target.model, messages: mendHistory(body, target).messages })],

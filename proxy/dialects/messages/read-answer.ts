@@ -35,6 +35,11 @@ function readUsage(reported: JsonObject, earlier: Usage): Usage {
   };
 }
 
+function tierOf(usage: unknown): string | undefined {
+  const { speed, service_tier } = asObject(usage);
+  return speed === 'fast' ? speed : asText(service_tier) || undefined;
+}
+
 /** Reads a block other than a tool call, or a delta to one. */
 const proseEvents = ({ type, text, thinking, signature, data }: JsonObject): AnswerEvent[] => [
   ...textEvents('reasoning', asText(thinking)),
@@ -62,7 +67,13 @@ export function readAnswer(text: string): WholeAnswer {
     const input = block.input ? raw.at('content', position, 'input').text : '{}';
     return [toolCallEvent(block, index), { type: 'toolArguments', index, text: input }];
   });
-  if (answer.usage) events.push({ type: 'usage', usage: readUsage(asObject(answer.usage), NO_USAGE), final: true });
+  if (answer.usage)
+    events.push({
+      type: 'usage',
+      usage: readUsage(asObject(answer.usage), NO_USAGE),
+      final: true,
+      serviceTier: tierOf(answer.usage),
+    });
   return { events, finish: readFinish(answer.stop_reason) };
 }
 
@@ -99,7 +110,7 @@ export class MessagesStreamReader implements StreamReader {
   #report(usage: unknown): AnswerEvent[] {
     if (!usage) return [];
     this.#usage = readUsage(asObject(usage), this.#usage);
-    return [{ type: 'usage', usage: this.#usage, final: this.finish !== undefined }];
+    return [{ type: 'usage', usage: this.#usage, final: this.finish !== undefined, serviceTier: tierOf(usage) }];
   }
 
   #openBlock(block: JsonObject): AnswerEvent[] {

@@ -4,7 +4,8 @@ import type { JsonBody } from '../../json/body.ts';
 import { asObject, asText, type JsonObject } from '../../json/values.ts';
 import type { CallRequest, RequestFacts } from '../dialect.ts';
 import { generationRequest } from '../generation.ts';
-import { listOf, measurePrompt, needsOf, readGoverned } from '../request-fields.ts';
+import { measurePrompt } from '../measure.ts';
+import { listOf, needsOf, readGoverned } from '../request-fields.ts';
 import { wrappedOpenAiState } from '../seal.ts';
 import { decodePrompt } from './decode-prompt.ts';
 import { passThrough } from './pass-through.ts';
@@ -15,6 +16,8 @@ const governed = z.object({
   model: z.string().min(1),
   messages: listOf(z.object({ role: z.string() }), 1),
   stream: z.boolean().nullish(),
+  service_tier: z.string().nullish(),
+  speed: z.string().nullish(),
   max_tokens: z.int().min(0).nullish(),
   tools: z.array(z.unknown()).nullish(),
 });
@@ -31,7 +34,7 @@ export function readFacts(body: JsonBody): RequestFacts {
   const fields = readGoverned(governed, body.value);
   const { system, messages, tools, output_config, output_format, metadata } = body.value;
   const format = asObject(output_config).format ?? output_format;
-  const { inputTokens, hasImages } = measurePrompt([system, messages, tools, format], mediumOf);
+  const { inputTokens, inputBound, hasImages } = measurePrompt(body, [system, messages, tools, format], mediumOf);
   const stream = fields.stream === true;
   return {
     dialect: 'messages',
@@ -41,6 +44,9 @@ export function readFacts(body: JsonBody): RequestFacts {
     outputCap: fields.max_tokens ?? undefined,
     needs: needsOf({ tools: fields.tools?.length, vision: hasImages, jsonSchema: format, streaming: stream }),
     inputTokens,
+    inputBound,
+    choices: 1,
+    serviceTier: fields.speed === 'fast' ? 'fast' : (fields.service_tier ?? undefined),
     state: wrappedOpenAiState(body.raw.text).map((id) => ({ id })),
   };
 }

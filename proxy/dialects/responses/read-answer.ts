@@ -18,7 +18,7 @@ const MAX_ITEMS = 4096;
 const isCall = ({ type }: JsonObject) => type === 'function_call' || type === 'custom_tool_call';
 
 const readFinish = (response: JsonObject, calls: number) =>
-  billing(usageEvents(RESPONSES_USAGE, response.usage, true), () => finishOf(response, calls));
+  billing(usageEvents(RESPONSES_USAGE, response.usage, true, response.service_tier), () => finishOf(response, calls));
 
 function finishOf(response: JsonObject, calls: number): FinishReason {
   if (response.error) throw embeddedFailure(response);
@@ -59,7 +59,7 @@ function endingEvents(response: JsonObject): AnswerEvent[] {
   const stored = response.store === false ? [] : [response, ...asObjects(response.output)];
   return [
     ...stored.flatMap(({ id }) => (id ? { type: 'state' as const, id: asText(id) } : [])),
-    ...usageEvents(RESPONSES_USAGE, response.usage, true),
+    ...usageEvents(RESPONSES_USAGE, response.usage, true, response.service_tier),
   ];
 }
 

@@ -5,8 +5,9 @@ import { asObject, asObjects, asText, type JsonObject } from '../../json/values.
 import type { CallRequest, StateReference, Target } from '../dialect.ts';
 import { generationRequest } from '../generation.ts';
 import { conformingId } from '../ids.ts';
+import { measurePrompt } from '../measure.ts';
 import { amend, editList, policyChanges } from '../pass-through.ts';
-import { listOf, measurePrompt, needsOf, readGoverned } from '../request-fields.ts';
+import { listOf, needsOf, readGoverned } from '../request-fields.ts';
 import { WRAPPED_SEAL } from '../seal.ts';
 import { formatFrame } from '../sse.ts';
 import { decodePrompt } from './decode-prompt.ts';
@@ -16,6 +17,7 @@ const governed = z.object({
   model: z.string().min(1),
   input: z.union([z.string(), listOf(z.object({}))]).nullish(),
   stream: z.boolean().nullish(),
+  service_tier: z.string().nullish(),
   max_output_tokens: z.int().min(1).nullish(),
   tools: z.array(z.unknown()).nullish(),
   previous_response_id: z.string().nullish(),
@@ -39,7 +41,7 @@ export function readRequest(body: JsonBody): CallRequest {
     throw invalidField('conversation', 'is not supported: send the history, or previous_response_id');
 
   const { instructions, input, tools, text, safety_identifier, user } = body.value;
-  const { inputTokens, hasImages } = measurePrompt([instructions, input, tools, text], mediumOf);
+  const { inputTokens, inputBound, hasImages } = measurePrompt(body, [instructions, input, tools, text], mediumOf);
   const stream = fields.stream === true;
   const jsonSchema = asObject(asObject(text).format).type === 'json_schema';
   return generationRequest(
@@ -51,6 +53,9 @@ export function readRequest(body: JsonBody): CallRequest {
       outputCap: fields.max_output_tokens ?? undefined,
       needs: needsOf({ tools: fields.tools?.length, vision: hasImages, jsonSchema, streaming: stream }),
       inputTokens,
+      inputBound,
+      choices: 1,
+      serviceTier: fields.service_tier ?? undefined,
       state: [
         ...(fields.previous_response_id
           ? [{ id: fields.previous_response_id, requiredBy: 'previous_response_id' }]

@@ -1,0 +1,66 @@
+import { randomBytes } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import type { CounterClaim } from '../../store/backend.ts';
+import type { Scoped, Ticket } from './ticket.ts';
+
+const MAX_COUNTERS = 200_000;
+const MAX_UNSENT = 200_000;
+/** A failover can lose the writes that were acknowledged just before it. */
+const RECENT_MS = 30_000;
+const MAX_RECENT = 50_000;
+
+/** What this replica has spent and released, kept until the store is sure to have it. */
+export class Journal {
+  /** A counter that is forgotten starts again under a new writer, so nothing is lost by that. */
+  readonly #totals = new LRUCache<string, { writer: string; total: number }>({
+    maxSize: MAX_COUNTERS,
+    sizeCalculation: () => 1,
+  });
+  readonly #unsent = new Map<string, Scoped>();
+  readonly #recent = new Map<string, { entry: Scoped; at: number }>();
+
+  get full(): boolean {
+    return this.#unsent.size >= MAX_UNSENT;
+  }
+
+  get unsent(): Scoped[] {
+    return [...this.#unsent.values()];
+  }
+
+  /** Adds to this replica's total, and returns the change that says so. */
+  spend({ scope, onSpend }: Ticket, { key, hold, ttlMs }: CounterClaim, amount: number): Scoped {
+    const id = `${scope} ${key}`;
+    const own = this.#totals.get(id) ?? { writer: randomBytes(8).toString('base64url'), total: 0 };
+    own.total = Math.min(own.total + amount, Number.MAX_SAFE_INTEGER);
+    this.#totals.set(id, own);
+    return { scope, onSpend, change: { kind: 'settle', key, hold, ...own, ttlMs } };
+  }
+
+  note(entry: Scoped): void {
+    this.#unsent.set(identityOf(entry), entry);
+  }
+
+  acknowledge(entries: readonly Scoped[], now: number): void {
+    for (const entry of entries) {
+      const id = identityOf(entry);
+      if (this.#unsent.get(id) !== entry) continue;
+      this.#unsent.delete(id);
+      this.#recent.delete(id);
+      this.#recent.set(id, { entry, at: now });
+    }
+    for (const [id, { at }] of this.#recent) {
+      if (at > now - RECENT_MS && this.#recent.size <= MAX_RECENT) break;
+      this.#recent.delete(id);
+    }
+  }
+
+  /** Treats what was lately acknowledged as unsent. */
+  doubtRecent(): void {
+    for (const [id, { entry }] of this.#recent) if (!this.#unsent.has(id)) this.#unsent.set(id, entry);
+    this.#recent.clear();
+  }
+}
+
+/** A settlement with no hold to release carries only a total, so it replaces the one before it. */
+const identityOf = ({ scope, change }: Scoped) =>
+  `${scope} ${change.key} ${'hold' in change ? change.hold : ''} ${'writer' in change ? change.writer : ''}`;

@@ -1,0 +1,44 @@
+import type { Bucket, Claim } from '../../store/backend.ts';
+import { MemoryBackend } from '../../store/memory.ts';
+import type { Ticket } from './ticket.ts';
+
+/** The part of a budget's remainder that all the replicas together may spend while they are cut off. */
+const PART_OF_REMAINDER = 1 / 10;
+
+/** One spell without the shared store, in which a replica enforces its own share of everything. */
+export class Outage {
+  readonly backend = new MemoryBackend();
+  readonly since = Date.now();
+  readonly #replicas: number;
+
+  constructor(replicas: number) {
+    this.#replicas = replicas;
+  }
+
+  /** `remainder` is what the budget had left when it was last seen. */
+  allowance(remainder: number): number {
+    return Math.max(0, Math.floor((remainder * PART_OF_REMAINDER) / this.#replicas));
+  }
+
+  shareOf(ticket: Ticket, remainder: number): Ticket {
+    return { ...ticket, claim: this.#shrink(ticket.claim, remainder) };
+  }
+
+  #shrink(claim: Claim, remainder: number): Claim {
+    const replicas = this.#replicas;
+    if (claim.kind === 'counter') return { ...claim, limit: this.allowance(remainder) };
+    if (claim.kind === 'slots') {
+      const slots = <Slots extends { limit: number }>(given: Slots) => ({
+        ...given,
+        limit: Math.min(given.limit, Math.max(1, Math.floor(given.limit / replicas))),
+      });
+      return { ...slots(claim), share: claim.share && slots(claim.share) };
+    }
+    const bucket = <Given extends Bucket>(given: Given) => ({
+      ...given,
+      capacity: given.capacity / replicas,
+      perMinute: given.perMinute / replicas,
+    });
+    return { ...bucket(claim), floor: (claim.floor ?? 0) / replicas, share: claim.share && bucket(claim.share) };
+  }
+}

@@ -1,0 +1,183 @@
+import { LRUCache } from 'lru-cache';
+import type { Logger } from 'pino';
+import type { Backend, ClaimState } from '../../store/backend.ts';
+import { type Connect, Link } from './link.ts';
+import type { Outage } from './outage.ts';
+import { applyEach, readEach, renewalsOf, returnsOf, type Scoped, type Ticket, takeEach } from './ticket.ts';
+
+export interface Verdict {
+  readonly granted: boolean;
+  /** For each ticket. */
+  readonly states: readonly ClaimState[];
+  /** The tickets as they were judged, which during an outage is by this replica's share. */
+  readonly judged: readonly Ticket[];
+  readonly local: boolean;
+}
+
+interface Taken {
+  /** Whether the shared store has it, or may have. */
+  shared: boolean;
+  state?: ClaimState | undefined;
+  local?: { readonly outage: Outage; readonly ticket: Ticket };
+}
+
+const MAX_KNOWN = 200_000;
+
+const counterId = ({ scope, claim }: Ticket) => `${scope} ${claim.key}`;
+
+/** Admits and settles claims against the store that replicas share, and against a local share of it when that is down. */
+export class SharedState {
+  readonly link: Link;
+  readonly #taken = new Map<Ticket, Taken>();
+  /** Each counter as it was last seen in the shared store. */
+  readonly #known = new LRUCache<string, { spent: number; held: number }>({
+    maxSize: MAX_KNOWN,
+    sizeCalculation: () => 1,
+  });
+  /** What this replica has spent on each counter in the present outage. */
+  readonly #spentAlone = new WeakMap<Outage, Map<string, number>>();
+
+  constructor(connect: Connect, log: Logger) {
+    this.link = new Link(connect, log, () => this.#renewals());
+  }
+
+  /** Takes every ticket or none, in one round trip. It gives nothing when the store is down and `alone` is not allowed. */
+  async take(tickets: readonly Ticket[], alone: boolean): Promise<Verdict | undefined> {
+    if (tickets.length === 0) return { granted: true, states: [], judged: tickets, local: false };
+    const asked = !this.link.outage;
+    const states = await this.link.ask((backend) => takeEach(backend, tickets));
+    if (states) {
+      this.#learn(tickets, states);
+      return this.#conclude(tickets, {
+        granted: states.every(({ fits }) => fits),
+        states,
+        judged: tickets,
+        local: false,
+      });
+    }
+
+    // A request that went unanswered may still be carried out.
+    for (const ticket of tickets) this.#taken.set(ticket, { shared: asked });
+    const { outage, journal } = this.link;
+    if (!outage || !alone || journal.full) {
+      this.release(tickets);
+      return undefined;
+    }
+    const judged = tickets.map((ticket) => outage.shareOf(ticket, this.#remainder(ticket, outage)));
+    const local = await takeEach(outage.backend, judged);
+    return this.#conclude(
+      tickets,
+      { granted: local.every(({ fits }) => fits), states: local, judged, local: true },
+      outage,
+    );
+  }
+
+  /** The present state of each ticket, or nothing while the store is down. */
+  async read(tickets: readonly Ticket[], urgency: 'ask' | 'run' = 'ask'): Promise<ClaimState[] | undefined> {
+    const states = await this.link[urgency]((backend: Backend) => readEach(backend, tickets));
+    if (states) this.#learn(tickets, states);
+    return states;
+  }
+
+  /** How much of a counter is unspent, as far as is known. It sizes a hold, and the store has the last word. */
+  room(ticket: Ticket): number {
+    const { outage } = this.link;
+    if (!outage) return this.unspent(ticket);
+    return (
+      outage.allowance(this.#remainder(ticket, outage)) - (this.#spentAlone.get(outage)?.get(counterId(ticket)) ?? 0)
+    );
+  }
+
+  /** As last seen in the shared store. */
+  unspent(ticket: Ticket): number {
+    return ticket.claim.kind === 'counter' ? ticket.claim.limit - (this.#known.get(counterId(ticket))?.spent ?? 0) : 0;
+  }
+
+  /** Replaces each ticket with what was used of it. It returns at once, and the store is told in the background. */
+  settle(tickets: readonly Ticket[], usedOf: (ticket: Ticket) => number): void {
+    const changes: Scoped[] = [];
+    const counted = new Set<string>();
+    for (const ticket of tickets) {
+      const taken = this.#taken.get(ticket);
+      if (!taken) continue;
+      this.#taken.delete(ticket);
+      const { claim } = ticket;
+      // Two limits can count the same thing, and it is counted once.
+      const repeated = counted.has(counterId(ticket));
+      counted.add(counterId(ticket));
+      const used = repeated && claim.kind === 'counter' ? 0 : usedOf(ticket);
+      if (taken.local) this.#settleAlone(taken, taken.local, used);
+      else this.#noteSpend(ticket, used);
+      if (claim.kind === 'counter') {
+        const entry = this.link.journal.spend(ticket, taken.shared ? claim : { ...claim, hold: '' }, used);
+        if (taken.shared || used > 0) changes.push(entry);
+      } else if (taken.shared && !repeated && !(taken.local && claim.kind === 'bucket'))
+        changes.push(...returnsOf(ticket, taken.state, used));
+    }
+    this.link.send(changes);
+  }
+
+  release(tickets: readonly Ticket[]): void {
+    this.settle(tickets, () => 0);
+  }
+
+  /** Counts spend against a counter on which nothing was held. */
+  count(ticket: Ticket, used: number): void {
+    this.#taken.set(ticket, { shared: false });
+    this.settle([ticket], () => used);
+  }
+
+  /** A scope that granted its part gets it back when another refused. */
+  #conclude(tickets: readonly Ticket[], verdict: Verdict, outage?: Outage): Verdict {
+    const refusing = new Set(tickets.filter((_, index) => !verdict.states[index]?.fits).map(({ scope }) => scope));
+    tickets.forEach((ticket, index) => {
+      if (refusing.has(ticket.scope)) return;
+      const local = outage && { outage, ticket: verdict.judged[index] ?? ticket };
+      this.#taken.set(ticket, { shared: this.#taken.get(ticket)?.shared ?? true, state: verdict.states[index], local });
+    });
+    if (!verdict.granted) this.release(tickets);
+    return verdict;
+  }
+
+  #settleAlone({ state }: Taken, { outage, ticket }: NonNullable<Taken['local']>, used: number): void {
+    const { scope, claim } = ticket;
+    const changes = returnsOf(ticket, state, used);
+    if (claim.kind === 'counter') {
+      const spent = this.#spentAlone.get(outage) ?? new Map<string, number>();
+      const total = (spent.get(counterId(ticket)) ?? 0) + used;
+      this.#spentAlone.set(outage, spent);
+      if (total > 0) spent.set(counterId(ticket), total);
+      changes.push({ scope, change: { ...claim, kind: 'settle', writer: '', total } });
+    }
+    void applyEach(outage.backend, changes);
+  }
+
+  /** A budget that was never seen counts as spent, unless its period began during the outage. */
+  #remainder(ticket: Ticket, outage: Outage): number {
+    const { claim, since = 0 } = ticket;
+    if (claim.kind !== 'counter') return 0;
+    const known = this.#known.get(counterId(ticket));
+    if (known) return claim.limit - known.spent - known.held;
+    return since > outage.since ? claim.limit : 0;
+  }
+
+  #learn(tickets: readonly Ticket[], states: readonly ClaimState[]): void {
+    for (const [index, { level, held }] of states.entries()) {
+      const ticket = tickets[index];
+      if (ticket?.claim.kind === 'counter') this.#known.set(counterId(ticket), { spent: level, held });
+    }
+  }
+
+  #noteSpend(ticket: Ticket, used: number): void {
+    const known = this.#known.get(counterId(ticket));
+    if (known) known.spent += used;
+  }
+
+  #renewals(): Scoped[] {
+    return [...this.#taken].flatMap(([ticket, taken]) => {
+      if (taken.local) void applyEach(taken.local.outage.backend, renewalsOf(taken.local.ticket));
+      taken.shared = true;
+      return renewalsOf(ticket);
+    });
+  }
+}
