@@ -222,6 +222,41 @@ spec:
                       minLength: 1
                       maxLength: 32
                       pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                hedge:
+                  description: "Starts a second attempt beside a slow one, and cancels the loser. Default: off."
+                  type: object
+                  properties:
+                    after:
+                      default: p95
+                      description: "How long to wait for an answer or a stream's first content: a duration, or the model's own p95."
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^(p95|([0-9]{1,8}(ms|s|m|h|d))+)$
+                validateOutput:
+                  default: false
+                  description: An answer that breaks the request's JSON schema is invalidOutput. Such a call's stream is buffered.
+                  type: boolean
+                acceptWhen:
+                  description: A CEL condition over answer. When it is false, the answer is invalidOutput. Streams are buffered.
+                  type: string
+                  minLength: 1
+                  maxLength: 2048
+                refusal:
+                  description: What a caller is told in place of MODEL_UNAVAILABLE_TRY_LATER.
+                  type: object
+                  properties:
+                    code:
+                      description: The error's code.
+                      type: string
+                      minLength: 1
+                      maxLength: 64
+                      pattern: ^[A-Za-z][A-Za-z0-9_]*$
+                    humanHint:
+                      description: The error's human_hint.
+                      type: string
+                      minLength: 1
+                      maxLength: 1024
             status:
               type: object
               properties:

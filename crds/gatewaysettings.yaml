@@ -117,6 +117,23 @@ spec:
                           type: integer
                           minimum: 1
                           maximum: 64
+                retryBudget:
+                  description: Bounds hedges, and retries on the same model, across all replicas.
+                  default: {}
+                  type: object
+                  properties:
+                    ratio:
+                      default: 0.1
+                      description: How many each call earns.
+                      type: number
+                      minimum: 0
+                      maximum: 10
+                    minPerSecond:
+                      default: 5
+                      description: How many more are allowed each second.
+                      type: number
+                      minimum: 0
+                      maximum: 1000000
                 overflow:
                   description: "A pool that tenants with whenLimited: borrow draw on past their own rates."
                   type: object

@@ -105,6 +105,20 @@ spec:
                     - rule: self.exists(candidate, candidate.weight > 0)
                       message: at least one candidate needs a weight above 0
                   description: The models that serve the alias. One is drawn by weight, and the others are its fallbacks.
+                strategy:
+                  default: weighted
+                  description: How the candidates are ordered. x-sluice-strategy overrides it.
+                  type: string
+                  enum:
+                    - weighted
+                    - cheapest
+                    - fastest
+                    - leastBusy
+                    - mostHeadroom
+                sticky:
+                  default: true
+                  description: Keeps a conversation, or else an end user, on one candidate, and so its prompt cache warm.
+                  type: boolean
                 fallbackChain:
                   description: "The FallbackChain that follows the candidates. Default: no further steps, and that kind's defaults."
                   type: string
@@ -156,6 +170,13 @@ spec:
                       x-kubernetes-validations:
                         - rule: self.matches('[1-9]')
                           message: must be longer than zero
+                streaming:
+                  default: passthrough
+                  description: With buffered, a stream is held until it is complete, so that even one which breaks off falls back.
+                  type: string
+                  enum:
+                    - passthrough
+                    - buffered
                 promptCaching:
                   default: "off"
                   description: With auto, a call that has no prompt-cache markers gets the provider's, after its system prompt and its
@@ -221,6 +242,144 @@ spec:
                       type: integer
                       minimum: 1
                       maximum: 1000000000
+                routes:
+                  description: The first that matches hands the call to another alias.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                        minLength: 1
+                        maxLength: 63
+                        pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                        description: What the audit record and the metrics call it.
+                      when:
+                        description: A CEL condition over request, tenant, caller, feature, workload and budget.
+                        type: string
+                        minLength: 1
+                        maxLength: 2048
+                      like:
+                        description: Matches when the user's last text is near an example. Beside when, both must hold.
+                        type: object
+                        properties:
+                          embeddingAlias:
+                            type: string
+                            minLength: 1
+                            maxLength: 253
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                            description: The ModelAlias that embeds the texts.
+                          examples:
+                            minItems: 1
+                            maxItems: 64
+                            type: array
+                            items:
+                              type: string
+                              minLength: 1
+                              maxLength: 1024
+                            description: Texts that should take this route.
+                          threshold:
+                            default: 0.85
+                            description: The least cosine similarity to the nearest example.
+                            type: number
+                            minimum: 0
+                            maximum: 1
+                        required:
+                          - embeddingAlias
+                          - examples
+                      alias:
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        description: The ModelAlias that serves a call which matches.
+                      shadow:
+                        default: false
+                        description: Only record what it would have done.
+                        type: boolean
+                    required:
+                      - name
+                      - alias
+                    x-kubernetes-validations:
+                      - rule: has(self.when) || has(self.like)
+                        message: a route needs when or like
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - name
+                classifier:
+                  description: A small model that chooses an alias for a call that no route took.
+                  type: object
+                  properties:
+                    alias:
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      description: The ModelAlias of the small model that classifies.
+                    minConfidence:
+                      default: 0.85
+                      description: With less confidence, the call stays here.
+                      type: number
+                      minimum: 0
+                      maximum: 1
+                    tiers:
+                      minItems: 1
+                      maxItems: 16
+                      type: array
+                      items:
+                        type: object
+                        properties:
+                          alias:
+                            type: string
+                            minLength: 1
+                            maxLength: 253
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                            description: The ModelAlias that serves this tier. It may be this one.
+                          description:
+                            type: string
+                            minLength: 1
+                            maxLength: 1024
+                            description: The calls that belong here, in words for the classifier.
+                        required:
+                          - alias
+                          - description
+                      x-kubernetes-list-type: map
+                      x-kubernetes-list-map-keys:
+                        - alias
+                      description: What it chooses among.
+                    shadow:
+                      default: false
+                      description: Only record what it would have done.
+                      type: boolean
+                  required:
+                    - alias
+                    - tiers
+                mirror:
+                  description: A model that gets a copy of calls. Its answer is measured, and never returned.
+                  type: object
+                  properties:
+                    provider:
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      description: The name of a ModelProvider.
+                    model:
+                      type: string
+                      minLength: 1
+                      maxLength: 256
+                      pattern: ^[!-~]+$
+                      description: The provider's name for the model.
+                    percent:
+                      default: 100
+                      description: The share of answered calls to copy.
+                      type: number
+                      minimum: 0
+                      maximum: 100
+                  required:
+                    - provider
+                    - model
               required:
                 - candidates
             status:

@@ -235,6 +235,100 @@ spec:
                       type: number
                       minimum: 0
                       maximum: 1
+                breaker:
+                  description: When to stop calling a model. Each has its own, which all replicas share.
+                  default: {}
+                  type: object
+                  properties:
+                    consecutiveFailures:
+                      default: 5
+                      description: This many failures in a row open it.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000
+                    failureRatio:
+                      default: 0.5
+                      description: This share of failures among the calls of the last window opens it.
+                      type: number
+                      minimum: 0.01
+                      maximum: 1
+                    minimumRequests:
+                      default: 20
+                      description: The fewest calls in a window for failureRatio to apply.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000
+                    window:
+                      default: 30s
+                      description: How far back failureRatio looks.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    cooldown:
+                      default: 10s
+                      description: The wait before the first probe. It doubles after each that fails.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    maxCooldown:
+                      default: 5m
+                      description: The longest wait between probes, and the longest rest after a 429.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    probes:
+                      default: 1
+                      description: How many probes may be under way at once, across all replicas.
+                      type: integer
+                      minimum: 1
+                      maximum: 100
+                    successesToClose:
+                      default: 2
+                      description: This many good probes in a row close it.
+                      type: integer
+                      minimum: 1
+                      maximum: 100
+                    probeWith:
+                      default: traffic
+                      description: "What a probe is: a caller's own call, or a tiny prompt that the gateway sends and pays for."
+                      type: string
+                      enum:
+                        - traffic
+                        - synthetic
+                    slowCall:
+                      description: Counts an answer that was slower than this for its length as a failure. The caller still gets it.
+                      type: object
+                      properties:
+                        firstToken:
+                          type: string
+                          minLength: 1
+                          maxLength: 32
+                          pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                          x-kubernetes-validations:
+                            - rule: self.matches('[1-9]')
+                              message: must be longer than zero
+                          description: The time that any call may take.
+                        perToken:
+                          default: 0s
+                          description: The further time for each token of output.
+                          type: string
+                          minLength: 1
+                          maxLength: 32
+                          pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      required:
+                        - firstToken
                 models:
                   description: Facts about its models. A model that is not listed is assumed to support everything.
                   maxItems: 256
@@ -299,6 +393,11 @@ spec:
                             type: integer
                             minimum: 1
                             maximum: 1000000000000
+                      retiresAt:
+                        description: When it leaves every plan. Until then, those that use it have a warning.
+                        type: string
+                        maxLength: 40
+                        format: date-time
                       dialect:
                         description: "The API to call it by, where the provider has several. Default: responses for a Responses caller on openai
                           and azure-openai, messages for a Vertex model named claude-*, and otherwise chat or gemini."

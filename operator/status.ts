@@ -5,7 +5,14 @@ import type { Notice } from './events.ts';
 
 type Verdict = Pick<Condition, 'status' | 'reason' | 'message'>;
 
-const NOT_ABOUT_REFERENCES: readonly ProblemReason[] = ['InvalidSpec', 'NameConflict', 'KeyConflict', 'NoPrice'];
+const NOT_ABOUT_REFERENCES: readonly ProblemReason[] = [
+  'InvalidSpec',
+  'NameConflict',
+  'KeyConflict',
+  'NoPrice',
+  'RouteCycle',
+  'ModelRetiring',
+];
 
 const fit = (text: string) => (text.length > MAX_STATUS_TEXT ? `${text.slice(0, MAX_STATUS_TEXT - 1)}…` : text);
 

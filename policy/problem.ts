@@ -18,6 +18,8 @@ export type ProblemReason =
   | 'IssuerNotFound'
   | 'NameConflict'
   | 'KeyConflict'
+  | 'RouteCycle'
+  | 'ModelRetiring'
   | 'NoPrice';
 
 export interface Problem {

@@ -2,10 +2,13 @@ import type { Trigger } from '../crds/schema/fallback-chain.ts';
 import type { SecretRef } from '../crds/schema/fields.ts';
 import { SETTINGS_NAME } from '../crds/schema/gateway-settings.ts';
 import type { Capacity, Workload } from '../crds/schema/limits.ts';
+import type { Strategy } from '../crds/schema/model-alias.ts';
 import type { ModelFacts } from '../crds/schema/model-facts.ts';
 import type { Params } from '../crds/schema/params.ts';
 import type { ProviderType } from '../crds/schema/provider-type.ts';
 import type { TenantQuotaSpec } from '../crds/schema/tenant-quota.ts';
+import type { ClassifierSpec, RouteSpec } from '../crds/schema/tiering.ts';
+import type { BreakerRules } from './breaker-rules.ts';
 import type { Quota, Settings } from './limits/types.ts';
 
 /**
@@ -62,6 +65,7 @@ export interface Provider {
   readonly project?: string;
   readonly roleArn?: string;
   readonly limits?: Readonly<Capacity> & { readonly interactiveReserve?: number };
+  readonly breaker?: BreakerRules;
 }
 
 export interface CredentialRef {
@@ -88,6 +92,12 @@ export interface Alias {
   readonly timeouts: Timeouts;
   readonly params: Params;
   readonly cachePrompts?: boolean;
+  readonly strategy?: Strategy;
+  readonly sticky?: boolean;
+  readonly buffered?: boolean;
+  readonly routes?: readonly RouteSpec[];
+  readonly classifier?: ClassifierSpec;
+  readonly mirror?: ModelRef & { readonly percent: number };
 }
 
 export interface Timeouts {
@@ -103,6 +113,11 @@ export interface Chain {
   readonly allowDegrade: boolean;
   readonly maxAttempts?: number;
   readonly retry: RetryPolicy;
+  /** Milliseconds, unless it is the model's own p95. */
+  readonly hedgeAfter?: number | 'p95';
+  readonly validateOutput?: boolean;
+  readonly acceptWhen?: string;
+  readonly refusal?: { readonly code?: string; readonly humanHint?: string };
 }
 
 export interface ChainStep {
@@ -121,6 +136,7 @@ export interface RetryPolicy {
 
 export interface Tenant extends Quota {
   readonly name: string;
+  readonly labels?: Readonly<Record<string, string>>;
   readonly suspended: boolean;
   readonly aliases?: readonly string[];
   readonly regions?: readonly string[];
@@ -177,10 +193,12 @@ const NO_SETTINGS: Settings = { workloads: {}, issuers: [] };
 export const settingsOf = ({ settings }: Pick<Tables, 'settings'>): Settings =>
   settings.get(SETTINGS_NAME) ?? NO_SETTINGS;
 
-/** Every tenant and every key, each once. */
-export const quotasOf = ({ tenants, keys, jwtKeys }: Tables) => [
-  ...[...tenants.values()].map((quota) => ({ kind: 'TenantQuota', tenant: quota.name, quota })),
-  ...[...new Map([...keys.values(), ...[...jwtKeys.values()].flat()].map((key) => [key.name, key])).values()].map(
-    (quota) => ({ kind: 'GatewayKey', tenant: quota.tenant, quota }),
-  ),
+/** Every key, once, however many ways there are to prove it. */
+export const keysOf = ({ keys, jwtKeys }: Tables): Key[] => [
+  ...new Map([...keys.values(), ...[...jwtKeys.values()].flat()].map((key) => [key.name, key])).values(),
+];
+
+export const quotasOf = (tables: Tables) => [
+  ...[...tables.tenants.values()].map((quota) => ({ kind: 'TenantQuota', tenant: quota.name, quota })),
+  ...keysOf(tables).map((quota) => ({ kind: 'GatewayKey', tenant: quota.tenant, quota })),
 ];

@@ -26,3 +26,6 @@ export const addUsage = (a: Usage, b: Usage): Usage => ({
 
 /** A realistic guess at the tokens in this much text. It is not a bound. */
 export const estimateTokens = (characters: number): number => Math.ceil(characters / 4);
+
+/** What an answer is taken to be, in tokens, until its real length is known. */
+export const USUAL_OUTPUT = 256;

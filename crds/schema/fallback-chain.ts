@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { KindDefinition } from './definition.ts';
-import { duration, modelName, objectName, timeout } from './fields.ts';
+import { duration, expression, modelName, objectName, text, timeout } from './fields.ts';
 import { params } from './params.ts';
 import { withRules } from './rules.ts';
 
@@ -46,6 +46,19 @@ const retry = z.strictObject({
     .describe('The longest Retry-After that is worth waiting for when a fallback could answer at once.'),
 });
 
+const hedge = z.strictObject({
+  after: text(32, /^(p95|([0-9]{1,8}(ms|s|m|h|d))+)$/, 'p95, or a duration such as 800ms')
+    .default('p95')
+    .describe("How long to wait for an answer or a stream's first content: a duration, or the model's own p95."),
+});
+
+const refusal = z.strictObject({
+  code: text(64, /^[A-Za-z][A-Za-z0-9_]*$/, 'letters, digits and "_"')
+    .optional()
+    .describe("The error's code."),
+  humanHint: z.string().min(1).max(1024).optional().describe("The error's human_hint."),
+});
+
 const spec = z.strictObject({
   steps: z.array(step).max(32).optional().describe('What to try, in order.'),
   triggers: triggers
@@ -59,6 +72,15 @@ const spec = z.strictObject({
     .optional()
     .describe('Provider calls in all, retries included. Default: one for each model in the plan, plus one.'),
   retry: retry.prefault({}).describe('Retries on the same model.'),
+  hedge: hedge.optional().describe('Starts a second attempt beside a slow one, and cancels the loser. Default: off.'),
+  validateOutput: z
+    .boolean()
+    .default(false)
+    .describe("An answer that breaks the request's JSON schema is invalidOutput. Such a call's stream is buffered."),
+  acceptWhen: expression
+    .optional()
+    .describe('A CEL condition over answer. When it is false, the answer is invalidOutput. Streams are buffered.'),
+  refusal: refusal.optional().describe('What a caller is told in place of MODEL_UNAVAILABLE_TRY_LATER.'),
 });
 
 export type FallbackChainSpec = z.output<typeof spec>;

@@ -44,6 +44,8 @@ export const timestamp = z.iso
   .datetime({ offset: true, error: 'must be a time such as "2027-03-01T00:00:00Z"' })
   .max(40);
 
+export const expression = z.string().min(1).max(2048);
+
 export const tokenCount = z.int().min(1).max(1_000_000_000);
 
 export const secretRef = z.strictObject({

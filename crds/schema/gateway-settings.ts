@@ -27,6 +27,11 @@ const overflow = withRules(
   ],
 );
 
+export const retryBudget = z.strictObject({
+  ratio: z.number().min(0).max(10).default(0.1).describe('How many each call earns.'),
+  minPerSecond: z.number().min(0).max(1_000_000).default(5).describe('How many more are allowed each second.'),
+});
+
 const issuer = z.strictObject({
   issuer: issuerURL.describe('The `iss` of its tokens, exactly.'),
   audience: text(256, /^[!-~]+$/, 'printable ASCII with no spaces').describe('The `aud` that a token must have.'),
@@ -42,6 +47,7 @@ const spec = z.strictObject({
     })
     .optional()
     .describe('Ceilings by the x-sluice-workload header. Default: none.'),
+  retryBudget: retryBudget.prefault({}).describe('Bounds hedges, and retries on the same model, across all replicas.'),
   overflow: overflow.optional().describe('A pool that tenants with whenLimited: borrow draw on past their own rates.'),
   spendBreaker: z
     .strictObject({ usdPerHour: usd.describe('The spend of all tenants together in a calendar hour.') })

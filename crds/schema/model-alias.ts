@@ -3,6 +3,9 @@ import type { KindDefinition } from './definition.ts';
 import { modelName, objectName, timeout } from './fields.ts';
 import { params } from './params.ts';
 import { uniqueBy, withRules } from './rules.ts';
+import { classifier, routes } from './tiering.ts';
+
+export const strategy = z.enum(['weighted', 'cheapest', 'fastest', 'leastBusy', 'mostHeadroom']);
 
 const candidate = z.strictObject({
   provider: objectName.describe('The name of a ModelProvider.'),
@@ -26,6 +29,12 @@ const timeouts = z.strictObject({
   idle: timeout.default('5m').describe('The longest silence in a stream after its first content.'),
 });
 
+const mirror = z.strictObject({
+  provider: candidate.shape.provider,
+  model: candidate.shape.model,
+  percent: z.number().min(0).max(100).default(100).describe('The share of answered calls to copy.'),
+});
+
 const spec = z.strictObject({
   names: z.array(modelName).max(64).optional().describe('Further spellings of `model` that select this alias.'),
   candidates: withRules(uniqueBy(z.array(candidate).min(1).max(64), ['provider', 'model']), [
@@ -35,10 +44,19 @@ const spec = z.strictObject({
       message: 'at least one candidate needs a weight above 0',
     },
   ]).describe('The models that serve the alias. One is drawn by weight, and the others are its fallbacks.'),
+  strategy: strategy.default('weighted').describe('How the candidates are ordered. x-sluice-strategy overrides it.'),
+  sticky: z
+    .boolean()
+    .default(true)
+    .describe('Keeps a conversation, or else an end user, on one candidate, and so its prompt cache warm.'),
   fallbackChain: objectName
     .optional()
     .describe("The FallbackChain that follows the candidates. Default: no further steps, and that kind's defaults."),
   timeouts: timeouts.prefault({}).describe('Time limits, such as 250ms, 30s or 1h30m.'),
+  streaming: z
+    .enum(['passthrough', 'buffered'])
+    .default('passthrough')
+    .describe('With buffered, a stream is held until it is complete, so that even one which breaks off falls back.'),
   promptCaching: z
     .enum(['auto', 'off'])
     .default('off')
@@ -46,9 +64,14 @@ const spec = z.strictObject({
       "With auto, a call that has no prompt-cache markers gets the provider's, after its system prompt and its last turn.",
     ),
   params: params.optional().describe('Defaults and ceilings for the parameters of a call.'),
+  routes: routes.optional().describe('The first that matches hands the call to another alias.'),
+  classifier: classifier.optional().describe('A small model that chooses an alias for a call that no route took.'),
+  mirror: mirror.optional().describe('A model that gets a copy of calls. Its answer is measured, and never returned.'),
 });
 
 export type ModelAliasSpec = z.output<typeof spec>;
+
+export type Strategy = z.output<typeof strategy>;
 
 export const ModelAlias = {
   plural: 'modelaliases',

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { modelName, tokenCount } from './fields.ts';
+import { modelName, timestamp, tokenCount } from './fields.ts';
 import { capacity } from './limits.ts';
 import { withRules } from './rules.ts';
 
@@ -22,6 +22,9 @@ export const modelFacts = withRules(
     maxOutputTokens: tokenCount.optional().describe('The most it can write. A higher cap is lowered to it.'),
     supports: supports.optional().describe('What the model can do. Default: everything.'),
     limits: capacity.optional().describe("Limits on this model, beside the provider's."),
+    retiresAt: timestamp
+      .optional()
+      .describe('When it leaves every plan. Until then, those that use it have a warning.'),
     dialect: z
       .enum(['chat', 'responses', 'messages', 'gemini'])
       .optional()

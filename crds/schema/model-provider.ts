@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { breaker } from './breaker.ts';
 import type { KindDefinition } from './definition.ts';
 import { dataClasses, httpURL, label, secretRef, text } from './fields.ts';
 import { capacity } from './limits.ts';
@@ -98,6 +99,7 @@ const fields = z.strictObject({
     })
     .optional()
     .describe('Limits on the whole account. At one of them the provider is skipped, not called.'),
+  breaker: breaker.prefault({}).describe('When to stop calling a model. Each has its own, which all replicas share.'),
   models: uniqueBy(z.array(modelFacts).max(256), ['name'])
     .optional()
     .describe('Facts about its models. A model that is not listed is assumed to support everything.'),

@@ -238,6 +238,100 @@ spec:
                       type: number
                       minimum: 0
                       maximum: 1
+                breaker:
+                  description: When to stop calling a model. Each has its own, which all replicas share.
+                  default: {}
+                  type: object
+                  properties:
+                    consecutiveFailures:
+                      default: 5
+                      description: This many failures in a row open it.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000
+                    failureRatio:
+                      default: 0.5
+                      description: This share of failures among the calls of the last window opens it.
+                      type: number
+                      minimum: 0.01
+                      maximum: 1
+                    minimumRequests:
+                      default: 20
+                      description: The fewest calls in a window for failureRatio to apply.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000
+                    window:
+                      default: 30s
+                      description: How far back failureRatio looks.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    cooldown:
+                      default: 10s
+                      description: The wait before the first probe. It doubles after each that fails.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    maxCooldown:
+                      default: 5m
+                      description: The longest wait between probes, and the longest rest after a 429.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    probes:
+                      default: 1
+                      description: How many probes may be under way at once, across all replicas.
+                      type: integer
+                      minimum: 1
+                      maximum: 100
+                    successesToClose:
+                      default: 2
+                      description: This many good probes in a row close it.
+                      type: integer
+                      minimum: 1
+                      maximum: 100
+                    probeWith:
+                      default: traffic
+                      description: "What a probe is: a caller's own call, or a tiny prompt that the gateway sends and pays for."
+                      type: string
+                      enum:
+                        - traffic
+                        - synthetic
+                    slowCall:
+                      description: Counts an answer that was slower than this for its length as a failure. The caller still gets it.
+                      type: object
+                      properties:
+                        firstToken:
+                          type: string
+                          minLength: 1
+                          maxLength: 32
+                          pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                          x-kubernetes-validations:
+                            - rule: self.matches('[1-9]')
+                              message: must be longer than zero
+                          description: The time that any call may take.
+                        perToken:
+                          default: 0s
+                          description: The further time for each token of output.
+                          type: string
+                          minLength: 1
+                          maxLength: 32
+                          pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      required:
+                        - firstToken
                 models:
                   description: Facts about its models. A model that is not listed is assumed to support everything.
                   maxItems: 256
@@ -302,6 +396,11 @@ spec:
                             type: integer
                             minimum: 1
                             maximum: 1000000000000
+                      retiresAt:
+                        description: When it leaves every plan. Until then, those that use it have a warning.
+                        type: string
+                        maxLength: 40
+                        format: date-time
                       dialect:
                         description: "The API to call it by, where the provider has several. Default: responses for a Responses caller on openai
                           and azure-openai, messages for a Vertex model named claude-*, and otherwise chat or gemini."
@@ -554,6 +653,20 @@ spec:
                     - rule: self.exists(candidate, candidate.weight > 0)
                       message: at least one candidate needs a weight above 0
                   description: The models that serve the alias. One is drawn by weight, and the others are its fallbacks.
+                strategy:
+                  default: weighted
+                  description: How the candidates are ordered. x-sluice-strategy overrides it.
+                  type: string
+                  enum:
+                    - weighted
+                    - cheapest
+                    - fastest
+                    - leastBusy
+                    - mostHeadroom
+                sticky:
+                  default: true
+                  description: Keeps a conversation, or else an end user, on one candidate, and so its prompt cache warm.
+                  type: boolean
                 fallbackChain:
                   description: "The FallbackChain that follows the candidates. Default: no further steps, and that kind's defaults."
                   type: string
@@ -605,6 +718,13 @@ spec:
                       x-kubernetes-validations:
                         - rule: self.matches('[1-9]')
                           message: must be longer than zero
+                streaming:
+                  default: passthrough
+                  description: With buffered, a stream is held until it is complete, so that even one which breaks off falls back.
+                  type: string
+                  enum:
+                    - passthrough
+                    - buffered
                 promptCaching:
                   default: "off"
                   description: With auto, a call that has no prompt-cache markers gets the provider's, after its system prompt and its
@@ -670,6 +790,144 @@ spec:
                       type: integer
                       minimum: 1
                       maximum: 1000000000
+                routes:
+                  description: The first that matches hands the call to another alias.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                        minLength: 1
+                        maxLength: 63
+                        pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                        description: What the audit record and the metrics call it.
+                      when:
+                        description: A CEL condition over request, tenant, caller, feature, workload and budget.
+                        type: string
+                        minLength: 1
+                        maxLength: 2048
+                      like:
+                        description: Matches when the user's last text is near an example. Beside when, both must hold.
+                        type: object
+                        properties:
+                          embeddingAlias:
+                            type: string
+                            minLength: 1
+                            maxLength: 253
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                            description: The ModelAlias that embeds the texts.
+                          examples:
+                            minItems: 1
+                            maxItems: 64
+                            type: array
+                            items:
+                              type: string
+                              minLength: 1
+                              maxLength: 1024
+                            description: Texts that should take this route.
+                          threshold:
+                            default: 0.85
+                            description: The least cosine similarity to the nearest example.
+                            type: number
+                            minimum: 0
+                            maximum: 1
+                        required:
+                          - embeddingAlias
+                          - examples
+                      alias:
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        description: The ModelAlias that serves a call which matches.
+                      shadow:
+                        default: false
+                        description: Only record what it would have done.
+                        type: boolean
+                    required:
+                      - name
+                      - alias
+                    x-kubernetes-validations:
+                      - rule: has(self.when) || has(self.like)
+                        message: a route needs when or like
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - name
+                classifier:
+                  description: A small model that chooses an alias for a call that no route took.
+                  type: object
+                  properties:
+                    alias:
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      description: The ModelAlias of the small model that classifies.
+                    minConfidence:
+                      default: 0.85
+                      description: With less confidence, the call stays here.
+                      type: number
+                      minimum: 0
+                      maximum: 1
+                    tiers:
+                      minItems: 1
+                      maxItems: 16
+                      type: array
+                      items:
+                        type: object
+                        properties:
+                          alias:
+                            type: string
+                            minLength: 1
+                            maxLength: 253
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                            description: The ModelAlias that serves this tier. It may be this one.
+                          description:
+                            type: string
+                            minLength: 1
+                            maxLength: 1024
+                            description: The calls that belong here, in words for the classifier.
+                        required:
+                          - alias
+                          - description
+                      x-kubernetes-list-type: map
+                      x-kubernetes-list-map-keys:
+                        - alias
+                      description: What it chooses among.
+                    shadow:
+                      default: false
+                      description: Only record what it would have done.
+                      type: boolean
+                  required:
+                    - alias
+                    - tiers
+                mirror:
+                  description: A model that gets a copy of calls. Its answer is measured, and never returned.
+                  type: object
+                  properties:
+                    provider:
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      description: The name of a ModelProvider.
+                    model:
+                      type: string
+                      minLength: 1
+                      maxLength: 256
+                      pattern: ^[!-~]+$
+                      description: The provider's name for the model.
+                    percent:
+                      default: 100
+                      description: The share of answered calls to copy.
+                      type: number
+                      minimum: 0
+                      maximum: 100
+                  required:
+                    - provider
+                    - model
               required:
                 - candidates
             status:
@@ -993,6 +1251,41 @@ spec:
                       minLength: 1
                       maxLength: 32
                       pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                hedge:
+                  description: "Starts a second attempt beside a slow one, and cancels the loser. Default: off."
+                  type: object
+                  properties:
+                    after:
+                      default: p95
+                      description: "How long to wait for an answer or a stream's first content: a duration, or the model's own p95."
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^(p95|([0-9]{1,8}(ms|s|m|h|d))+)$
+                validateOutput:
+                  default: false
+                  description: An answer that breaks the request's JSON schema is invalidOutput. Such a call's stream is buffered.
+                  type: boolean
+                acceptWhen:
+                  description: A CEL condition over answer. When it is false, the answer is invalidOutput. Streams are buffered.
+                  type: string
+                  minLength: 1
+                  maxLength: 2048
+                refusal:
+                  description: What a caller is told in place of MODEL_UNAVAILABLE_TRY_LATER.
+                  type: object
+                  properties:
+                    code:
+                      description: The error's code.
+                      type: string
+                      minLength: 1
+                      maxLength: 64
+                      pattern: ^[A-Za-z][A-Za-z0-9_]*$
+                    humanHint:
+                      description: The error's human_hint.
+                      type: string
+                      minLength: 1
+                      maxLength: 1024
             status:
               type: object
               properties:
@@ -2351,6 +2644,23 @@ spec:
                           type: integer
                           minimum: 1
                           maximum: 64
+                retryBudget:
+                  description: Bounds hedges, and retries on the same model, across all replicas.
+                  default: {}
+                  type: object
+                  properties:
+                    ratio:
+                      default: 0.1
+                      description: How many each call earns.
+                      type: number
+                      minimum: 0
+                      maximum: 10
+                    minPerSecond:
+                      default: 5
+                      description: How many more are allowed each second.
+                      type: number
+                      minimum: 0
+                      maximum: 1000000
                 overflow:
                   description: "A pool that tenants with whenLimited: borrow draw on past their own rates."
                   type: object

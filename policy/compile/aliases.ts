@@ -1,21 +1,30 @@
 import { durationMs } from '../../crds/schema/duration.ts';
-import type { ModelAliasSpec } from '../../crds/schema/model-alias.ts';
-import { type Alias, isUsable, modelId, type Tables } from '../snapshot.ts';
+import { ModelAlias, type ModelAliasSpec } from '../../crds/schema/model-alias.ts';
+import { type Alias, isUsable, type ModelRef, modelId, type Tables } from '../snapshot.ts';
+import { checkConditions } from './conditions.ts';
 import { providerProblem } from './providers.ts';
 import { type Entry, error, fallBack } from './report.ts';
+import { checkTiers } from './tiers.ts';
 
 type AliasEntry = Entry<ModelAliasSpec>;
 
 export function compileAliases(entries: readonly AliasEntry[], providers: Tables['providers'], previous: Tables) {
   const aliases = new Map<string, Alias>();
   for (const entry of entries) {
-    const alias = chooseVersion(entry, providers, previous.aliases.get(entry.name));
+    const alias = chooseVersion(
+      checkConditions(entry, 'route', conditionsOf),
+      providers,
+      previous.aliases.get(entry.name),
+    );
     if (!alias) continue;
     aliases.set(entry.name, alias);
     entry.report.summary = describeSplit(alias);
   }
-  return { aliases, spellings: assignSpellings(entries, aliases, previous) };
+  return { aliases: checkTiers(entries, aliases), spellings: assignSpellings(entries, aliases, previous) };
 }
+
+const conditionsOf = ({ routes = [] }: ModelAliasSpec) =>
+  routes.map(({ when }, index) => [when, ['spec', 'routes', index, 'when']] as const);
 
 /** The edit, unless it would leave callers with nothing where the version before it still has something. */
 function chooseVersion({ name, spec, report }: AliasEntry, providers: Tables['providers'], before: Alias | undefined) {
@@ -29,6 +38,9 @@ function chooseVersion({ name, spec, report }: AliasEntry, providers: Tables['pr
     const problem = providerProblem(provider, ['spec', 'candidates', index, 'provider'], providers);
     if (problem) report.problems.push(problem);
   });
+  const mirrorProblem =
+    spec?.mirror && providerProblem(spec.mirror.provider, ['spec', 'mirror', 'provider'], providers);
+  if (mirrorProblem) report.problems.push(mirrorProblem);
   const edited = spec && existing(toAlias(name, spec));
   if (edited && canServe(edited)) return edited;
 
@@ -41,7 +53,7 @@ function chooseVersion({ name, spec, report }: AliasEntry, providers: Tables['pr
 
 const toAlias = (
   name: string,
-  { names, candidates, fallbackChain, timeouts, params, promptCaching }: ModelAliasSpec,
+  { names, candidates, fallbackChain, timeouts, params, promptCaching, streaming, ...routing }: ModelAliasSpec,
 ): Alias => ({
   name,
   names: names ?? [],
@@ -54,7 +66,18 @@ const toAlias = (
     idleMs: durationMs(timeouts.idle),
   },
   params: params ?? {},
+  ...routing,
+  buffered: streaming === 'buffered',
   cachePrompts: promptCaching === 'auto',
+});
+
+const DEFAULTS = toAlias('', ModelAlias.spec.parse({ candidates: [{ provider: 'any', model: 'any' }] }));
+
+/** An alias for one model, with every default. */
+export const toPlainAlias = (name: string, { provider, model }: ModelRef): Alias => ({
+  ...DEFAULTS,
+  name,
+  candidates: [{ provider, model, weight: 1 }],
 });
 
 function describeSplit({ candidates }: Alias): string {

@@ -2,6 +2,7 @@ import { durationMs } from '../../crds/schema/duration.ts';
 import { FallbackChain, type FallbackChainSpec } from '../../crds/schema/fallback-chain.ts';
 import type { ModelAliasSpec } from '../../crds/schema/model-alias.ts';
 import { type Chain, type ChainStep, modelId, type Tables } from '../snapshot.ts';
+import { checkConditions } from './conditions.ts';
 import { providerProblem } from './providers.ts';
 import { danglingReference, type Entry, fallBack } from './report.ts';
 
@@ -15,11 +16,10 @@ const toStep = ({ alias, provider, model, triggers, timeout, params, degraded }:
   degraded,
 });
 
-const toChain = ({ steps = [], triggers, allowDegrade, maxAttempts, retry }: FallbackChainSpec): Chain => ({
+const toChain = ({ steps = [], retry, hedge, ...rest }: FallbackChainSpec): Chain => ({
   steps: steps.map(toStep),
-  triggers,
-  allowDegrade,
-  maxAttempts,
+  ...rest,
+  hedgeAfter: hedge && (hedge.after === 'p95' ? 'p95' : durationMs(hedge.after)),
   retry: {
     attempts: retry.attempts,
     backoffMs: durationMs(retry.backoff),
@@ -37,7 +37,10 @@ export function compileChains(
   previous: Tables,
 ): Tables['chains'] {
   const chains = new Map<string, Chain>();
-  for (const { name, spec, report } of entries) {
+  for (const entry of entries) {
+    const { name, spec, report } = checkConditions(entry, 'answer', ({ acceptWhen }) => [
+      [acceptWhen, ['spec', 'acceptWhen']],
+    ]);
     const chain = spec ? toChain(spec) : fallBack(report, previous.chains.get(name));
     if (!chain) continue;
     chains.set(name, chain);

@@ -5,7 +5,8 @@ import { compileAliases } from './aliases.ts';
 import { checkChainReferences, compileChains } from './chains.ts';
 import { readEntries } from './entries.ts';
 import { compileKeys } from './keys.ts';
-import { checkPriced, compilePrices } from './prices.ts';
+import { checkModelReferences } from './model-references.ts';
+import { compilePrices } from './prices.ts';
 import { compileProviders } from './providers.ts';
 import type { Report } from './report.ts';
 import { indexSecrets } from './secrets.ts';
@@ -47,7 +48,7 @@ export function compile(
   const { priceBooks, prices } = compilePrices(entries.PriceBook, previous);
 
   checkChainReferences(entries.ModelAlias, chains);
-  checkPriced(entries.ModelAlias, entries.FallbackChain, { providers, models, prices });
+  checkModelReferences(entries.ModelAlias, entries.FallbackChain, { providers, models, prices });
 
   const snapshot = sealSnapshot({
     providers,

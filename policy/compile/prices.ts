@@ -1,11 +1,7 @@
-import type { FallbackChainSpec } from '../../crds/schema/fallback-chain.ts';
-import type { ModelAliasSpec } from '../../crds/schema/model-alias.ts';
 import type { PriceBookSpec, RatesSpec } from '../../crds/schema/price-book.ts';
 import { nanoUsd } from '../money.ts';
-import { findPrice } from '../pricing.ts';
-import type { FieldPath } from '../problem.ts';
-import { type ModelRef, modelId, type Price, type PriceBook, type Rates, type Tables } from '../snapshot.ts';
-import { type Entry, error, fallBack, type Report, warning } from './report.ts';
+import { modelId, type Price, type PriceBook, type Rates, type Tables } from '../snapshot.ts';
+import { type Entry, error, fallBack, type Report } from './report.ts';
 
 export function compilePrices(entries: readonly Entry<PriceBookSpec>[], previous: Tables) {
   const priceBooks = new Map<string, PriceBook>();
@@ -70,26 +66,4 @@ function hasNoRepeats({ prices }: PriceBookSpec, report: Report): boolean {
     seen.add(id);
   });
   return seen.size === prices.length;
-}
-
-/** Names the models that no book prices. A policy with no books at all has not asked for costs. */
-export function checkPriced(
-  aliases: readonly Entry<ModelAliasSpec>[],
-  chains: readonly Entry<FallbackChainSpec>[],
-  tables: Pick<Tables, 'providers' | 'models' | 'prices'>,
-): void {
-  if (tables.prices.size === 0) return;
-  const check = (report: Report, path: FieldPath, { provider, model }: Partial<ModelRef>) => {
-    if (!provider || !model || !tables.providers.has(provider)) return;
-    if (findPrice(tables, { provider, model }, Infinity)) return;
-    const message = `no PriceBook lists ${modelId({ provider, model })}, so its calls have no cost`;
-    report.problems.push(warning('NoPrice', [...path, 'model'], message, "Add a price, or set the model's priceAs."));
-  };
-  for (const { spec, report } of aliases) {
-    for (const [index, candidate] of spec?.candidates.entries() ?? [])
-      check(report, ['spec', 'candidates', index], candidate);
-  }
-  for (const { spec, report } of chains) {
-    for (const [index, step] of spec?.steps?.entries() ?? []) check(report, ['spec', 'steps', index], step);
-  }
 }

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { SecretRef } from '../../crds/schema/fields.ts';
 import type { ModelFacts } from '../../crds/schema/model-facts.ts';
 import type { ModelProviderSpec } from '../../crds/schema/model-provider.ts';
+import { toBreakerRules } from '../breaker-rules.ts';
 import type { FieldPath, Problem } from '../problem.ts';
 import { PROVIDER_TYPES } from '../provider-types.ts';
 import { type CredentialRef, isUsable, modelId, type Provider, type Tables } from '../snapshot.ts';
@@ -80,6 +81,7 @@ export function compileProviders(entries: readonly Entry<ModelProviderSpec>[], r
             .sort(),
         ),
       limits: spec.limits,
+      breaker: toBreakerRules(spec.breaker),
       ...spec.azure,
       ...spec.vertex,
       ...spec.bedrock,

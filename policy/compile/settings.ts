@@ -5,13 +5,20 @@ import { nanoUsd } from '../money.ts';
 import type { Tables } from '../snapshot.ts';
 import { type Entry, fallBack } from './report.ts';
 
-const toSettings = ({ workloadClasses = {}, overflow, spendBreaker, issuers = [] }: GatewaySettingsSpec): Settings => ({
+const toSettings = ({
+  workloadClasses = {},
+  retryBudget,
+  overflow,
+  spendBreaker,
+  issuers = [],
+}: GatewaySettingsSpec): Settings => ({
   workloads: Object.fromEntries(
     Object.entries(workloadClasses).map(([name, { deadline, maxAttempts }]) => [
       name,
       { deadlineMs: deadline && durationMs(deadline), maxAttempts },
     ]),
   ),
+  retryBudget,
   overflow,
   spendPerHour: spendBreaker && nanoUsd(spendBreaker.usdPerHour),
   issuers,

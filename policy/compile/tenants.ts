@@ -1,8 +1,18 @@
 import type { TenantQuotaSpec } from '../../crds/schema/tenant-quota.ts';
 import { nanoUsd } from '../money.ts';
+import type { Resource } from '../resource.ts';
 import type { Tables, Tenant } from '../snapshot.ts';
 import { compileQuota, unknownNames } from './quotas.ts';
 import { danglingReference, type Entry } from './report.ts';
+
+/** Sorted, so that their order leaves no trace in the revision. */
+const labelsOf = ({ metadata: { labels } }: Resource) =>
+  labels &&
+  Object.fromEntries(
+    Object.entries(labels)
+      .map(([name, value]) => [name, String(value)])
+      .sort(),
+  );
 
 /** A broken tenant is left out, never replaced by an earlier version, and so its keys are refused. */
 export function compileTenants(
@@ -14,6 +24,7 @@ export function compileTenants(
     if (!spec) continue;
     tenants.set(name, {
       name,
+      labels: labelsOf(report.resource),
       suspended: spec.suspend,
       aliases: spec.aliases,
       regions: spec.residency?.regions,

@@ -40,6 +40,7 @@ export interface Settings {
   readonly overflow?: { readonly rpm?: number; readonly tpm?: number; readonly maxTenantShare: number };
   /** Nano-dollars. */
   readonly spendPerHour?: number;
+  readonly retryBudget?: { readonly ratio: number; readonly minPerSecond: number };
   readonly issuers: readonly Issuer[];
 }
 

@@ -4,7 +4,7 @@ import { boundedCap, worstCase } from '../limits/worst-case.ts';
 import { isUsable } from '../snapshot.ts';
 import type { CallFacts, Objection, Step } from './types.ts';
 
-type Filter = (step: Step, call: CallFacts) => Objection | undefined;
+type Filter = (step: Step, call: CallFacts, now: number) => Objection | undefined;
 
 const residency: Filter = ({ provider }, { tenant }) => {
   if (!allows(tenant.providers, provider.name)) {
@@ -57,17 +57,19 @@ const affordable: Filter = (step, call) => {
   };
 };
 
-const inService: Filter = ({ provider }) => {
+const inService: Filter = ({ provider, facts }, _call, now) => {
   if (provider.suspended) return { reason: 'suspended', detail: 'its provider is suspended' };
+  if (facts?.retiresAt && Date.parse(facts.retiresAt) <= now)
+    return { reason: 'retired', detail: `it retired at ${facts.retiresAt}` };
   return isUsable(provider) ? undefined : { reason: 'noCredential', detail: 'its provider has no usable key' };
 };
 
 const FILTERS = [residency, dataClass, holdsState, capability, expressible, contextWindow, affordable, inService];
 
 /** The first reason that a step may not serve a call. Every step of every plan passes through here. */
-export function objectionTo(step: Step, call: CallFacts): Objection | undefined {
+export function objectionTo(step: Step, call: CallFacts, now: number): Objection | undefined {
   for (const filter of FILTERS) {
-    const objection = filter(step, call);
+    const objection = filter(step, call, now);
     if (objection) return objection;
   }
   return undefined;

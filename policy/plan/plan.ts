@@ -3,7 +3,7 @@ import { findPrice, pricesTier } from '../pricing.ts';
 import { dialectFor } from '../provider-types.ts';
 import { type Alias, type ChainStep, type ModelRef, modelId, type Snapshot } from '../snapshot.ts';
 import { objectionTo } from './filters.ts';
-import { drawByWeight, pinnedFirst } from './order.ts';
+import { orderCandidates, pinnedFirst } from './order.ts';
 import { narrowParams } from './params.ts';
 import type { CallFacts, Dropped, Objection, Plan, Signals, Step } from './types.ts';
 
@@ -16,37 +16,39 @@ export function plan(snapshot: Snapshot, call: CallFacts, signals: Signals): Pla
   const chain = (alias.chain !== undefined && snapshot.chains.get(alias.chain)) || DEFAULT_CHAIN;
   const steps: Step[] = [];
   const dropped: Dropped[] = [];
-  const drop = ({ provider, model }: ModelRef, objection: Objection) => dropped.push({ provider, model, ...objection });
+  function drop({ provider, model }: ModelRef, objection: Objection): [] {
+    dropped.push({ provider, model, ...objection });
+    return [];
+  }
 
-  function consider(ref: ModelRef, terms: Terms): void {
+  /** The step, unless there is an objection to it. */
+  function consider(ref: ModelRef, terms: Terms): Step[] {
     const provider = snapshot.providers.get(ref.provider);
-    if (!provider) {
-      drop(ref, { reason: 'notFound', detail: 'its provider does not exist' });
-      return;
-    }
+    if (!provider) return drop(ref, { reason: 'notFound', detail: 'its provider does not exist' });
     const facts = snapshot.models.get(modelId(ref));
     const dialect = dialectFor(call.dialect, provider.type, ref.model, facts);
-    if (!dialect) {
-      drop(ref, { reason: 'capability', detail: `its provider has no API for ${call.dialect}` });
-      return;
-    }
+    if (!dialect) return drop(ref, { reason: 'capability', detail: `its provider has no API for ${call.dialect}` });
     const listed = findPrice(snapshot, ref, signals.now);
     // A service tier reaches only a provider of the caller's own dialect.
     const price = listed && (dialect !== call.dialect || pricesTier(listed, call.serviceTier)) ? listed : undefined;
     const step = { provider, model: ref.model, facts, dialect, price, ...terms };
-    const objection = objectionTo(step, call);
-    if (objection) drop(ref, objection);
-    else steps.push(step);
+    const objection = objectionTo(step, call, signals.now);
+    return objection ? drop(ref, objection) : [step];
   }
 
-  function considerAlias({ candidates, params }: Alias, terms: Terms): void {
-    for (const candidate of drawByWeight(candidates, signals.random)) {
-      const planned = steps.some(
-        (step) => !step.onlyOnTrigger && step.provider.name === candidate.provider && step.model === candidate.model,
-      );
-      if (planned) drop(candidate, { reason: 'duplicate', detail: 'it is in the plan already' });
-      else consider(candidate, { ...terms, params: narrowParams(params, terms.params) });
-    }
+  function addCandidates(from: Alias, terms: Terms): void {
+    const strategy = call.strategy ?? from.strategy ?? 'weighted';
+    const affinity = from.sticky === false ? undefined : call.affinity;
+    const drawn = strategy === 'weighted' && affinity !== undefined ? 'sticky' : strategy;
+    const params = narrowParams(from.params, terms.params);
+    const survivors = from.candidates.flatMap((candidate) => {
+      const { provider, model, weight } = candidate;
+      if (steps.some((step) => !step.onlyOnTrigger && step.provider.name === provider && step.model === model))
+        return drop(candidate, { reason: 'duplicate', detail: 'it is in the plan already' });
+      const reason = terms.reason === 'chain' ? 'chain' : weight > 0 ? drawn : 'standby';
+      return consider(candidate, { ...terms, params, reason }).map((step) => ({ step, weight }));
+    });
+    steps.push(...orderCandidates(survivors, strategy, affinity, call, signals));
   }
 
   const strictCap = call.tenant.strict?.maxOutputTokens;
@@ -58,17 +60,15 @@ export function plan(snapshot: Snapshot, call: CallFacts, signals: Signals): Pla
     timeoutMs: alias.timeouts.attemptMs,
     params: strictCap === undefined ? alias.params : narrowParams(alias.params, { maxOutputTokens: strictCap }),
   };
-  for (const candidate of drawByWeight(alias.candidates, signals.random)) {
-    consider(candidate, candidate.weight > 0 ? own : { ...own, reason: 'standby' });
-  }
+  addCandidates(alias, own);
 
   for (const step of chain.steps) {
     const { target } = step;
     const other = 'alias' in target ? snapshot.aliases.get(target.alias) : undefined;
     if (step.degraded && !chain.allowDegrade) {
       dropped.push({ ...target, reason: 'degradeNotAllowed', detail: 'the chain does not allow degraded steps' });
-    } else if (!('alias' in target)) consider(target, chainTerms(step, own));
-    else if (other) considerAlias(other, chainTerms(step, own));
+    } else if (!('alias' in target)) steps.push(...consider(target, chainTerms(step, own)));
+    else if (other) addCandidates(other, chainTerms(step, own));
     else dropped.push({ ...target, reason: 'notFound', detail: 'it does not exist' });
   }
 
@@ -77,6 +77,10 @@ export function plan(snapshot: Snapshot, call: CallFacts, signals: Signals): Pla
     dropped,
     maxAttempts: Math.min(chain.maxAttempts ?? steps.length + 1, call.maxAttempts ?? Infinity),
     retry: chain.retry,
+    hedgeAfter: chain.hedgeAfter,
+    validateOutput: chain.validateOutput,
+    acceptWhen: chain.acceptWhen,
+    refusal: chain.refusal,
   };
 }
 

@@ -1,8 +1,9 @@
 import type { Trigger } from '../../crds/schema/fallback-chain.ts';
+import type { Strategy } from '../../crds/schema/model-alias.ts';
 import type { Capability, ModelFacts } from '../../crds/schema/model-facts.ts';
 import type { Params } from '../../crds/schema/params.ts';
 import type { CallerDialectName, DialectName } from '../provider-types.ts';
-import type { Alias, ModelRef, Price, Provider, RetryPolicy, Tenant } from '../snapshot.ts';
+import type { Alias, Chain, ModelRef, Price, Provider, Tenant } from '../snapshot.ts';
 
 /** How much a call could use. */
 export interface Demand {
@@ -36,6 +37,10 @@ export interface CallFacts extends Demand {
   /** Says which field of the request, if any, a step's API has no way to carry. */
   readonly inexpressibleBy: (step: Step) => Inexpressible | undefined;
   readonly pin?: Pin | undefined;
+  /** In place of the alias's own. */
+  readonly strategy?: Strategy | undefined;
+  /** Names the conversation or the end user, for an alias that is sticky. */
+  readonly affinity?: string | undefined;
 }
 
 /** The deployment that made state which the call carries. */
@@ -54,14 +59,25 @@ export interface Signals {
   /** Uniform in [0, 1). */
   readonly random: () => number;
   readonly now: number;
+  readonly healthOf?: (step: Step) => Health | undefined;
 }
 
-export interface Plan {
+/** How a model has been doing. */
+export interface Health {
+  /** Above 0, and exactly 1 when nothing is wrong. */
+  readonly score: number;
+  readonly inFlight: number;
+  /** The share of its limits that is free. */
+  readonly headroom: number;
+  /** The median wait for an answer, or for a stream's first content. */
+  readonly typicalMs: number | undefined;
+}
+
+export interface Plan extends Pick<Chain, 'retry' | 'hedgeAfter' | 'validateOutput' | 'acceptWhen' | 'refusal'> {
   /** In the order to try them. */
   readonly steps: readonly Step[];
   readonly dropped: readonly Dropped[];
   readonly maxAttempts: number;
-  readonly retry: RetryPolicy;
 }
 
 export interface Step {
@@ -71,7 +87,7 @@ export interface Step {
   readonly dialect: DialectName;
   readonly price: Price | undefined;
   /** Why it is in the plan. */
-  readonly reason: 'weighted' | 'standby' | 'chain' | 'pinned';
+  readonly reason: Strategy | 'sticky' | 'standby' | 'chain' | 'pinned';
   /** The failures that may lead to it. */
   readonly triggers: readonly Trigger[];
   /** True when nothing but one of its triggers may lead to it, so it cannot open a call. */
@@ -91,6 +107,11 @@ export type DropReason =
   | 'noPrice'
   | 'costCeiling'
   | 'atCapacity'
+  | 'breakerOpen'
+  | 'resting'
+  | 'retryBudget'
+  | 'tooSlow'
+  | 'retired'
   | 'suspended'
   | 'noCredential'
   | 'notFound'
@@ -102,6 +123,11 @@ export interface Objection {
   readonly detail: string;
   /** The field of the request that caused it. */
   readonly field?: string;
+}
+
+/** An objection that is found only when a step's turn comes. */
+export interface Skip extends Objection {
+  readonly retryAfterMs?: number;
 }
 
 export type Dropped = Objection & (ModelRef | { readonly alias: string });

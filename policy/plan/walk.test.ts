@@ -24,7 +24,7 @@ function tried(failure, { models = ['a', 'b'], chainSpec = {}, facts, ...circums
   for (
     let move = walk.start();
     move;
-    move = walk.after(move.step, typeof failure === 'string' ? { class: failure } : failure, given)
+    move = walk.after(move, typeof failure === 'string' ? { class: failure } : failure, given)
   ) {
     calls.push(move.waitMs ? `${move.step.model}+${move.waitMs}` : move.step.model);
   }

@@ -1,5 +1,5 @@
 import type { Trigger } from '../../crds/schema/fallback-chain.ts';
-import type { DropReason, Plan, Step } from './types.ts';
+import type { DropReason, Plan, Skip, Step } from './types.ts';
 
 export type FailureClass = Trigger | 'request' | 'safety' | 'cancelled' | 'deadline' | 'unclassified';
 
@@ -15,9 +15,17 @@ export interface Circumstances {
   readonly random: () => number;
 }
 
+export type FallbackReason = FailureClass | 'breakerOpen' | 'hedge';
+
 export interface Move {
   readonly step: Step;
   readonly waitMs: number;
+  /** A `repeat` has another key or a mended request. A `lastResort` goes back to a step that was passed over. */
+  readonly kind: 'first' | 'retry' | 'repeat' | 'hedge' | 'lastResort';
+  /** Why the call is not with its first choice. */
+  readonly reason?: FallbackReason | undefined;
+  /** Set once the model's Retry-After has been waited out. */
+  readonly rested?: boolean;
 }
 
 /** The longest Retry-After that a call waits out when it has nowhere else to go. */
@@ -27,15 +35,27 @@ const LAST_RESORT_WAIT_MS = 2000;
 const FORESEEN: Partial<Record<DropReason, Trigger>> = {
   contextWindow: 'contextLength',
   suspended: 'providerError',
+  retired: 'providerError',
+  breakerOpen: 'providerError',
   noCredential: 'providerAuth',
+  atCapacity: 'rateLimit',
+  resting: 'rateLimit',
+  tooSlow: 'timeout',
 };
+
+/** An answer that we cannot make sense of is the provider's fault as far as the caller is concerned. */
+const leadsTo = ({ triggers }: Step, failure: FallbackReason | undefined) =>
+  triggers.some((trigger) => trigger === (failure === 'unclassified' ? 'providerError' : failure));
 
 /** One call's way through its plan. This is the failure table. */
 export class Walk {
   readonly #plan: Plan;
   readonly #untried: Set<Step>;
+  /** Steps whose breaker or rest was in the way. */
+  readonly #passedOver: { readonly move: Move; readonly restMs: number | undefined }[] = [];
   #attemptsLeft: number;
   #retriesOfStep = 0;
+  #lastFailure: FailureClass | undefined;
   /** The largest window that the prompt has overflowed. */
   #overflowedWindow = 0;
 
@@ -47,8 +67,10 @@ export class Walk {
 
   /** The first move, or nothing when no step may open the call. */
   start(): Move | undefined {
-    const foreseen = (trigger: Trigger) => this.#plan.dropped.some(({ reason }) => FORESEEN[reason] === trigger);
-    return this.#advance(this.#plan.steps.find((step) => !step.onlyOnTrigger || step.triggers.some(foreseen)));
+    const { steps, dropped } = this.#plan;
+    return this.#advance(
+      steps.find((step) => !step.onlyOnTrigger || dropped.some(({ reason }) => leadsTo(step, FORESEEN[reason]))),
+    );
   }
 
   /** Whether another model would be tried if the attempt under way failed like this. */
@@ -56,65 +78,92 @@ export class Walk {
     return this.#attemptsLeft > 0 && this.#stepsFor(failure).length > 0;
   }
 
-  /** The move after `step` failed, or nothing when the call has failed. */
-  after(step: Step, failure: FailureFacts, circumstances: Circumstances): Move | undefined {
+  /** The move after one that failed, or nothing when the call has failed. */
+  after(move: Move, failure: FailureFacts, circumstances: Circumstances): Move | undefined {
     if (this.#attemptsLeft === 0 || circumstances.timeLeftMs <= 0) return undefined;
+    this.#lastFailure = failure.class;
     if (failure.class === 'contextLength') {
-      this.#overflowedWindow = Math.max(this.#overflowedWindow, step.facts?.contextWindow ?? 0);
+      this.#overflowedWindow = Math.max(this.#overflowedWindow, move.step.facts?.contextWindow ?? 0);
     }
     const later = this.#stepsFor(failure.class);
-    const waitMs =
-      this.#attemptsLeft > later.length ? this.#retryWait(failure, later.length > 0, circumstances) : undefined;
-    if (waitMs === undefined) return this.#advance(later[0]);
-    this.#attemptsLeft--;
-    return { step, waitMs };
+    if (this.#attemptsLeft > later.length) {
+      const keyWasRefused = failure.class === 'providerAuth' || failure.class === 'providerQuota';
+      if (keyWasRefused && circumstances.hasSpareCredential) return this.repeat(move);
+      const waitMs = this.#retryWait(failure, later.length > 0, circumstances);
+      if (waitMs !== undefined)
+        return this.take({ ...move, kind: 'retry', waitMs, rested: failure.retryAfterMs !== undefined });
+    }
+    return this.#advance(later[0], failure.class) ?? this.#lastResort(circumstances.timeLeftMs);
   }
 
-  /** The next step in place of one that was not called after all, which used no attempt. */
-  skip(): Move | undefined {
+  /** The move in place of one that was not made after all, and so used no attempt. */
+  skip(move: Move, { reason, retryAfterMs }: Skip, timeLeftMs: number): Move | undefined {
     this.#attemptsLeft++;
-    const fits = ({ facts }: Step) => (facts?.contextWindow ?? Infinity) >= this.#overflowedWindow;
-    return this.#advance(
-      [...this.#untried].find((step) => fits(step) && (!step.onlyOnTrigger || step.triggers.includes('rateLimit'))),
-    );
+    const failure = this.#lastFailure;
+    const foreseen = FORESEEN[reason];
+    const again = move.kind === 'retry' || move.kind === 'repeat';
+    if (move.kind === 'first' && (reason === 'breakerOpen' || reason === 'resting'))
+      this.#passedOver.push({ move, restMs: reason === 'resting' ? retryAfterMs : undefined });
+
+    const next = again
+      ? failure && this.#stepsFor(failure)[0]
+      : this.#fitting().find((step) => !step.onlyOnTrigger || leadsTo(step, foreseen) || leadsTo(step, failure));
+    const why = failure ?? move.reason ?? (reason === 'breakerOpen' ? reason : foreseen);
+    return this.#advance(next, why) ?? this.#lastResort(timeLeftMs);
   }
 
-  /** The same step again at once, for a request that has been mended. */
-  repeat(step: Step): Move | undefined {
-    if (this.#attemptsLeft === 0) return undefined;
+  /** The same step again at once. */
+  repeat(move: Move): Move | undefined {
+    return this.#attemptsLeft > 0 ? this.take({ ...move, kind: 'repeat', waitMs: 0 }) : undefined;
+  }
+
+  /** What could run beside a slow move: the next model that is as good, or else the same one. `take` makes it so. */
+  hedgeFor(move: Move): Move | undefined {
+    const other = this.#fitting().find((step) => !step.onlyOnTrigger && (move.step.degraded || !step.degraded));
+    if (this.#attemptsLeft <= (other ? 0 : this.#untried.size)) return undefined;
+    return { step: other ?? move.step, kind: 'hedge', waitMs: 0, reason: other ? 'hedge' : move.reason };
+  }
+
+  take(move: Move): Move {
+    if (this.#untried.delete(move.step)) this.#retriesOfStep = 0;
     this.#attemptsLeft--;
-    return { step, waitMs: 0 };
+    return move;
+  }
+
+  #fitting(): Step[] {
+    return [...this.#untried].filter(({ facts }) => (facts?.contextWindow ?? Infinity) >= this.#overflowedWindow);
   }
 
   #stepsFor(failure: FailureClass): Step[] {
-    // An answer that we cannot make sense of is the provider's fault as far as the caller is concerned.
-    const trigger = failure === 'unclassified' ? 'providerError' : failure;
-    return [...this.#untried].filter(
-      ({ triggers, facts }) =>
-        triggers.some((accepted) => accepted === trigger) &&
-        (facts?.contextWindow ?? Infinity) >= this.#overflowedWindow,
-    );
+    return this.#fitting().filter((step) => leadsTo(step, failure));
   }
 
-  #advance(step: Step | undefined): Move | undefined {
-    if (!step) return undefined;
-    this.#untried.delete(step);
-    this.#attemptsLeft--;
-    this.#retriesOfStep = 0;
-    return { step, waitMs: 0 };
+  #advance(step: Step | undefined, reason?: FallbackReason): Move | undefined {
+    return step && this.take({ step, kind: 'first', waitMs: 0, reason });
+  }
+
+  /** With nothing else left, a model that may have recovered is better than an error. */
+  #lastResort(timeLeftMs: number): Move | undefined {
+    const patienceMs = Math.min(this.#patienceMs(false), timeLeftMs / 2);
+    const place = this.#passedOver.findIndex(
+      ({ move, restMs = 0 }) => restMs <= patienceMs && (!this.#lastFailure || leadsTo(move.step, this.#lastFailure)),
+    );
+    const [found] = place < 0 ? [] : this.#passedOver.splice(place, 1);
+    return found && this.take({ ...found.move, kind: 'lastResort', waitMs: found.restMs ?? 0, rested: !!found.restMs });
+  }
+
+  #patienceMs(hasFallback: boolean): number {
+    return Math.max(this.#plan.retry.waitForRetryAfterMs, hasFallback ? 0 : LAST_RESORT_WAIT_MS);
   }
 
   /** How long to wait before calling the same model again, or nothing when it should not be. */
   #retryWait(failure: FailureFacts, hasFallback: boolean, circumstances: Circumstances): number | undefined {
-    if (failure.class === 'providerAuth' || failure.class === 'providerQuota') {
-      return circumstances.hasSpareCredential ? 0 : undefined;
-    }
-    const { attempts, backoffMs, waitForRetryAfterMs } = this.#plan.retry;
+    const { attempts, backoffMs } = this.#plan.retry;
     if (this.#retriesOfStep >= attempts) return undefined;
 
-    const patienceMs = hasFallback ? waitForRetryAfterMs : Math.max(waitForRetryAfterMs, LAST_RESORT_WAIT_MS);
     let waitMs: number;
     if (failure.retryAfterMs !== undefined && (failure.class === 'rateLimit' || failure.class === 'providerError')) {
+      const patienceMs = this.#patienceMs(hasFallback);
       if (patienceMs === 0 || failure.retryAfterMs > patienceMs) return undefined;
       waitMs = failure.retryAfterMs;
     } else if (failure.class === 'providerError') {
