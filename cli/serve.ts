@@ -13,6 +13,7 @@ export interface ProxyFlags {
   readonly auditLog?: string;
   readonly maxBodyBytes: number;
   readonly maxBodyDepth: number;
+  readonly maxCallsInFlight: number;
   readonly logLevel: string;
 }
 
@@ -26,7 +27,7 @@ export const withProxyFlags = (command: Command): Command =>
   command
     .addOption(hostFlag())
     .addOption(portFlag('port', 'callers', 8080))
-    .addOption(portFlag('admin-port', '/healthz, /readyz and /metrics', 9090))
+    .addOption(portFlag('admin-port', '/healthz, /readyz, /metrics and the admin API', 9090))
     .addOption(flag('--audit-log <path>', 'the file to append audit records to (default: standard output)'))
     .addOption(
       flag('--max-body-bytes <number>', 'the largest request')
@@ -35,6 +36,11 @@ export const withProxyFlags = (command: Command): Command =>
     )
     .addOption(
       flag('--max-body-depth <number>', 'how deep a request may nest').argParser(wholeNumber(1, 1000)).default(128),
+    )
+    .addOption(
+      flag('--max-calls-in-flight <number>', 'the most calls at once; background work is shed at half of it')
+        .argParser(wholeNumber(1, 1_000_000))
+        .default(10_000),
     )
     .addOption(logLevelFlag());
 

@@ -1,9 +1,15 @@
 import type { Logger } from 'pino';
 import type { RedisSettings } from '../store/redis.ts';
+import { CallsInFlight } from './call/calls-in-flight.ts';
+import type { Gateway } from './call/gateway.ts';
 import type { PolicySource } from './config/source.ts';
+import { BreakerWatch } from './health/breaker-watch.ts';
+import { Breakers } from './health/breakers.ts';
+import { HealthBoard } from './health/health-board.ts';
+import { RetryEarnings } from './health/retry-budget.ts';
+import { serveAdminApi } from './http/admin-api.ts';
 import { createAdminServer } from './http/admin-server.ts';
 import { createCallerServer } from './http/caller-server.ts';
-import { CallsInFlight } from './http/calls-in-flight.ts';
 import type { BodyLimits } from './http/read-body.ts';
 import { type ClusterIssuer, TokenVerifier } from './identity/tokens.ts';
 import { BudgetWatch } from './limits/budget-watch.ts';
@@ -13,15 +19,17 @@ import { ProviderClient } from './providers/client.ts';
 import { CredentialPool } from './providers/credential-pool.ts';
 import { openAuditLog } from './telemetry/audit-log.ts';
 import { createMetrics } from './telemetry/metrics.ts';
+import { ExampleVectors } from './tiering/similarity.ts';
 
 export interface ProxyOptions extends BodyLimits {
   readonly source: PolicySource;
   readonly log: Logger;
-  /** For HTTPS_PROXY and its kin. */
+  /** For SLUICE_ADMIN_TOKEN, and HTTPS_PROXY and its kin. */
   readonly environment: NodeJS.ProcessEnv;
   readonly host: string;
   readonly port: number;
   readonly adminPort: number;
+  readonly maxCallsInFlight: number;
   /** Default: standard output. */
   readonly auditLog?: string | undefined;
   /** Default: state is kept in memory. */
@@ -42,11 +50,14 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
   const { source, log, host, maxBodyBytes, maxBodyDepth, heartbeatMs = 15_000, shutdownGraceMs = 25_000 } = options;
   let draining = false;
 
-  const calls = new CallsInFlight();
+  const calls = new CallsInFlight(options.maxCallsInFlight);
+  const health = new HealthBoard();
+  const policy = () => source.current;
   const metrics = createMetrics({
     revision: () => source.current?.snapshot.revision,
     callsInFlight: () => calls.size,
     storeIsUp: () => !state.link.outage,
+    models: () => health.all().filter(({ provider }) => source.current?.snapshot.providers.has(provider)),
   });
   const audit = openAuditLog(options.auditLog, log, metrics.auditDropped);
   const client = new ProviderClient(options.environment);
@@ -54,21 +65,38 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
   const state: SharedState = await openState(options.redis, log);
   const budgets = new BudgetWatch({ state, audit, metrics, snapshot: () => source.current?.snapshot });
   await budgets.survey();
-  const callers = createCallerServer({
-    gateway: { client, credentials: new CredentialPool(), tokens, state, budgets, audit, metrics, log },
+  const gateway: Gateway = {
+    client,
+    credentials: new CredentialPool(),
+    tokens,
+    state,
+    budgets,
+    health,
+    breakers: new Breakers(state, audit, metrics),
+    retries: new RetryEarnings(state.link),
+    examples: new ExampleVectors(),
     calls,
+    audit,
+    metrics,
+    log,
+  };
+  const breakerWatch = new BreakerWatch(gateway, policy);
+  const callers = createCallerServer({
+    gateway,
     channelOptions: { maxBodyBytes, maxBodyDepth, heartbeatMs },
-    policy: () => source.current,
+    policy,
     draining: () => draining,
   });
   const admin = createAdminServer(metrics, () => {
     if (draining) return 'shutting down';
     return source.current ? undefined : 'no policy has been loaded';
   });
+  serveAdminApi(admin, gateway, policy, options.environment.SLUICE_ADMIN_TOKEN);
 
   async function close(): Promise<void> {
     draining = true;
     source.close();
+    breakerWatch.stop();
     const stopped = callers.close();
     // A call that is still being uploaded ends only when its connection does.
     const cutOff = setTimeout(() => callers.server.closeAllConnections(), shutdownGraceMs + 1000);

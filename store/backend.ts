@@ -1,3 +1,5 @@
+import type { BreakerChange, BreakerClaim, BreakerView } from './breaker.ts';
+
 /**
  * Shared state, in Redis or in memory. All the keys of one scope are on one node, so an operation on a scope is
  * atomic. Amounts are whole numbers below 2^53, and times are the backend's own.
@@ -24,7 +26,7 @@ export interface Bucket {
   readonly perMinute: number;
 }
 
-export type Claim = BucketClaim | SlotClaim | CounterClaim;
+export type Claim = BucketClaim | SlotClaim | CounterClaim | BreakerClaim;
 
 interface Claimed {
   /** Taken whether or not it fits. */
@@ -73,10 +75,12 @@ export interface ClaimState {
   readonly held: number;
   /** Whether a bucket's guaranteed part covers it. */
   readonly fromShare: boolean;
+  readonly breaker?: BreakerView | undefined;
 }
 
-/** All but `refill` can be applied again, with no further effect. */
+/** All but `refill` and `breaker` can be applied again, with no further effect. */
 export type Change =
+  | BreakerChange
   | ({ readonly kind: 'refill'; readonly amount: number } & Bucket)
   | ({ readonly kind: 'lower'; readonly level: number } & Bucket)
   /** Renews a slot's lease, or takes it again if it was lost. */
@@ -104,9 +108,12 @@ export type Change =
 
 export interface Applied {
   readonly now: number;
-  /** For each change. Across all writers, each stretch of a counter's spend is reported once. */
-  readonly spends: readonly { readonly from: number; readonly to: number }[];
+  /** For each change: a breaker's phases, or a stretch of a counter's spend. Across all writers, each is reported once. */
+  readonly shifts: readonly { readonly from: number; readonly to: number }[];
 }
+
+/** Where the leases of a counter's holds, or of a breaker's probes, are kept. */
+export const leasesKey = (key: string): string => `${key}:leases`;
 
 export const GLOBAL_SCOPE = 'g';
 export const tenantScope = (name: string): string => `t:${name}`;

@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import type { Bucket, Change, Claim, ClaimState, Reading } from './backend.ts';
+import { type Bucket, type Change, type Claim, type ClaimState, leasesKey, type Reading } from './backend.ts';
+import { Breaker } from './breaker.ts';
 
 const MAX_ENTRIES = 100_000;
 
@@ -33,14 +34,22 @@ export class MemoryScope {
   readonly #buckets = table<{ level: number; at: number }>();
   readonly #slots = table<Leases>();
   readonly #counters = table<Counter>();
+  readonly #breakers = table<Breaker>();
 
   inspect(claim: Claim, now: number): ClaimState {
     const state = (fits: boolean, level: number, held = 0, fromShare = false) => ({
-      fits: fits || claim.forced === true,
+      fits: fits || ('forced' in claim && claim.forced === true),
       level,
       held,
       fromShare,
     });
+    if (claim.kind === 'breaker') {
+      const breaker = this.#breaker(claim.key);
+      return {
+        ...state(breaker.admits(claim, this.#inUse(leasesKey(claim.key), now), now), 0),
+        breaker: breaker.view(now),
+      };
+    }
     if (claim.kind === 'bucket') {
       const { share, cost } = claim;
       const level = this.#level(claim, now);
@@ -65,7 +74,9 @@ export class MemoryScope {
       return buckets.map((bucket) => ({ bucket, level: this.#level(bucket, now) - claim.cost }));
     });
     for (const { bucket, level } of levels) this.#setLevel(bucket, level, now);
-    for (const claim of claims) {
+    for (const [index, claim] of claims.entries()) {
+      if (claim.kind === 'breaker' && states[index]?.breaker?.phase !== 'closed')
+        this.#leases(leasesKey(claim.key)).set(claim.hold, now + leaseMs);
       if (claim.kind === 'counter') this.apply({ ...claim, kind: 'hold' }, now, leaseMs);
       if (claim.kind !== 'slots') continue;
       for (const { key } of claim.share ? [claim, claim.share] : [claim])
@@ -90,6 +101,8 @@ export class MemoryScope {
       case 'hold':
         if (change.amount > 0) placeHold(this.#counter(change.key), change.hold, change.amount, now + leaseMs);
         break;
+      case 'breaker':
+        return this.#breaker(change.key).apply(change, now);
       case 'settle':
         return settle(this.#counter(change.key), change);
     }
@@ -103,6 +116,10 @@ export class MemoryScope {
 
   #setLevel({ key, capacity }: Bucket, level: number, at: number): void {
     this.#buckets.set(key, { level: Math.min(level, capacity), at });
+  }
+
+  #breaker(key: string): Breaker {
+    return entryOf(this.#breakers, key, () => new Breaker());
   }
 
   #leases(key: string): Leases {

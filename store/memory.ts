@@ -31,7 +31,7 @@ export class MemoryBackend implements Backend {
 
   async apply(scope: string, changes: readonly Change[], leaseMs: number) {
     const now = this.#now();
-    return { now, spends: changes.map((change) => this.#scope(scope).apply(change, now, leaseMs)) };
+    return { now, shifts: changes.map((change) => this.#scope(scope).apply(change, now, leaseMs)) };
   }
 
   async get(keys: readonly string[]): Promise<(string | undefined)[]> {

@@ -1,5 +1,6 @@
 import { Cluster, Redis, type RedisOptions } from 'ioredis';
-import type { Applied, Backend, Change, Claim, Reading } from './backend.ts';
+import { type Applied, type Backend, type Change, type Claim, leasesKey, type Reading } from './backend.ts';
+import { PHASES } from './breaker.ts';
 import { parseRedisUrl } from './redis-url.ts';
 import { SCRIPT } from './script.ts';
 
@@ -89,7 +90,7 @@ export class RedisBackend implements Backend {
 
   async apply(scope: string, changes: readonly Change[], leaseMs: number): Promise<Applied> {
     const [now, ...rows] = await this.#run('apply', scope, changes, leaseMs);
-    return { now: Number(now), spends: rows.map(([from, to]) => ({ from: Number(from), to: Number(to) })) };
+    return { now: Number(now), shifts: rows.map(([from, to]) => ({ from: Number(from), to: Number(to) })) };
   }
 
   get(keys: readonly string[]): Promise<(string | undefined)[]> {
@@ -124,7 +125,7 @@ export class RedisBackend implements Backend {
     const declare = (key: string) => keys.push(`${this.#prefix}{${scope}}:${key}`);
     const indexed = items.map((item) => {
       const key = declare(item.key);
-      if ('ttlMs' in item) declare(`${item.key}:leases`);
+      if ('ttlMs' in item) declare(leasesKey(item.key));
       return {
         ...item,
         key,
@@ -136,11 +137,20 @@ export class RedisBackend implements Backend {
 }
 
 function toReading([now, ...rows]: Reply): Reading {
-  const states = rows.map(([fits, level, held, fromShare]) => ({
+  const states = rows.map(([fits, level, held, fromShare, phase, epoch, cooldownLeft, restLeft]) => ({
     fits: fits === '1',
     level: Number(level),
     held: Number(held),
     fromShare: fromShare === '1',
+    breaker:
+      phase === undefined
+        ? undefined
+        : {
+            phase: PHASES[Number(phase)] ?? 'closed',
+            epoch: Number(epoch),
+            cooldownLeftMs: Number(cooldownLeft),
+            restLeftMs: Number(restLeft),
+          },
   }));
   return { granted: states.every(({ fits }) => fits), now: Number(now), states };
 }

@@ -1,3 +1,5 @@
+import { BREAKER_SCRIPT } from './breaker-script.ts';
+
 /**
  * The one script behind `Backend`; memory.ts is the same logic in TypeScript. ARGV is a mode, a lease and a JSON list
  * in which each `key` is an index into KEYS. A counter has two keys: a hash of amounts, and a sorted set of leases.
@@ -41,6 +43,7 @@ local function leaseSlot(index, hold)
   redis.call('PEXPIRE', KEYS[index], whole(lease + 60000))
 end
 
+${BREAKER_SCRIPT}
 local function release(index, hold)
   local key = KEYS[index]
   redis.call('ZREM', KEYS[index + 1], hold)
@@ -75,7 +78,10 @@ local function placeHold(item)
 end
 
 local function inspect(claim)
-  if claim.kind == 'bucket' then
+  if claim.kind == 'breaker' then
+    local fits, view = inspectBreaker(claim)
+    return fits, 0, 0, false, view
+  elseif claim.kind == 'bucket' then
     local level, share = levelOf(claim), claim.share
     local fromShare = share ~= nil and covers(share, levelOf(share), claim.cost, 0)
     return fromShare or covers(claim, level, claim.cost, claim.floor or 0), level, 0, fromShare
@@ -88,8 +94,10 @@ local function inspect(claim)
   return spent + held + claim.amount <= claim.limit, spent, held, false
 end
 
-local function take(claim, level, fromShare)
-  if claim.kind == 'bucket' then
+local function take(claim, level, fromShare, view)
+  if view then
+    if view[1] ~= 0 then leaseSlot(claim.key + 1, claim.hold) end
+  elseif claim.kind == 'bucket' then
     setLevel(claim, level - claim.cost)
     if fromShare then setLevel(claim.share, claim.shareLevel - claim.cost) end
   elseif claim.kind == 'slots' then
@@ -124,6 +132,7 @@ if mode == 'apply' then
     elseif change.kind == 'lease' then leaseSlot(change.key, change.hold)
     elseif change.kind == 'free' then redis.call('ZREM', KEYS[change.key], change.hold)
     elseif change.kind == 'hold' then placeHold(change)
+    elseif change.kind == 'breaker' then from, to = changeBreaker(change)
     else from, to = settle(change) end
     table.insert(reply, { whole(from), whole(to) })
   end
@@ -132,15 +141,15 @@ end
 
 local granted, found = true, {}
 for index, claim in ipairs(items) do
-  local fits, level, held, fromShare = inspect(claim)
+  local fits, level, held, fromShare, view = inspect(claim)
   fits = fits or claim.forced == true
   granted = granted and fits
   if fromShare then claim.shareLevel = levelOf(claim.share) end
-  found[index] = { level, fromShare }
-  table.insert(reply, { fits and '1' or '0', exact(level), whole(held), fromShare and '1' or '0' })
+  found[index] = { level, fromShare, view }
+  table.insert(reply, { fits and '1' or '0', exact(level), whole(held), fromShare and '1' or '0', unpack(view or {}) })
 end
 if granted and mode == 'take' then
-  for index, claim in ipairs(items) do take(claim, found[index][1], found[index][2]) end
+  for index, claim in ipairs(items) do take(claim, unpack(found[index])) end
 end
 return reply
 `;

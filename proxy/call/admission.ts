@@ -1,13 +1,16 @@
-import type { IncomingHttpHeaders } from 'node:http';
+import { breakerRulesOf } from '../../policy/breaker-rules.ts';
 import { describeAmount } from '../../policy/limits/select.ts';
 import type { Budget } from '../../policy/limits/types.ts';
-import { type Amounts, boundedCap, worstCase } from '../../policy/limits/worst-case.ts';
+import { boundedCap, worstCase } from '../../policy/limits/worst-case.ts';
 import { outputCap } from '../../policy/plan/params.ts';
-import type { Objection, Step } from '../../policy/plan/types.ts';
+import type { Skip, Step } from '../../policy/plan/types.ts';
+import type { Move } from '../../policy/plan/walk.ts';
 import { settingsOf } from '../../policy/snapshot.ts';
-import { promptTokens } from '../../policy/usage.ts';
+import { USUAL_OUTPUT } from '../../policy/usage.ts';
+import { breakerSkip, breakerTicket } from '../health/breakers.ts';
+import { retryNeed } from '../health/retry-budget.ts';
 import { budgetNeed, limitNeeds, type Need, overflowNeeds, providerNeeds, spendBreakerNeed } from '../limits/needs.ts';
-import { corrections, rateHeaders } from '../limits/rate-headers.ts';
+import { rateHeaders } from '../limits/rate-headers.ts';
 import {
   budgetExceeded,
   describeLimit,
@@ -18,36 +21,25 @@ import {
   storeUnavailable,
   waitFor,
 } from '../limits/refusal.ts';
-import type { Attempt } from './attempt.ts';
 import type { Call } from './call.ts';
-import { chargeFor } from './charge.ts';
 import type { Gateway } from './gateway.ts';
+import { Grant, type Granted } from './grant.ts';
 import type { Route } from './route.ts';
 import { pause } from './timer.ts';
 
-/** Leave to make one provider call. */
-export interface Grant {
-  readonly type: 'granted';
-  readonly outputCap: number | undefined;
-  readonly observe: (providerHeaders: IncomingHttpHeaders) => void;
-  readonly settle: (attempt: Attempt) => void;
+export interface Degrade {
+  readonly type: 'degrade';
+  readonly budget: Budget;
+  readonly alias: string;
 }
 
-export type Decision =
-  | Grant
-  | ({ readonly type: 'skip'; readonly retryAfterMs?: number } & Objection)
-  | { readonly type: 'degrade'; readonly budget: Budget; readonly alias: string };
+export type Decision = Grant | Degrade | ({ readonly type: 'skip' } & Skip);
 
-interface Sizing {
-  readonly cap: number | undefined;
-  /** Absent when nothing requires the call's spend to be bounded. */
-  readonly hold: Amounts | undefined;
-}
+type Sizing = Pick<Granted, 'cap' | 'hold'>;
 
 const LONGEST_WAIT_MS = 5000;
 const POLL_MS = 100;
-/** What a rate limit reserves for an answer, until its real length is known. */
-const USUAL_OUTPUT = 256;
+const NO_ROOM_TO_HEDGE: Skip = { reason: 'atCapacity', detail: 'limits and budgets leave no room for a hedge' };
 
 /** A call's standing with limits and budgets. Its rate and its slot are taken once; tokens and money, for each attempt. */
 export class Admission {
@@ -55,7 +47,7 @@ export class Admission {
   readonly #call: Call;
   /** What the call holds from its first attempt to its end. */
   #standing: readonly Need[] | undefined;
-  #charged = 0;
+  readonly #grants: Grant[] = [];
   #holds = 0;
   #waitedMs = 0;
 
@@ -66,7 +58,8 @@ export class Admission {
   }
 
   /** Throws a `GatewayError` when the caller is past a limit of its own. */
-  async admit(route: Route, step: Step): Promise<Decision> {
+  async admit(route: Route, move: Move): Promise<Decision> {
+    const { step } = move;
     const call = this.#call;
     const { tenant } = route.terms;
     for (let sizing = this.#size(route, step); ; ) {
@@ -78,18 +71,25 @@ export class Admission {
           detail: `earlier attempts left only ${describeAmount('usd', Math.max(0, ceiling))} of the ceiling`,
         };
       }
-      const needs = this.#needs(route, step, sizing);
-      const alone = tenant.whenStoreDown !== 'refuse' || needs.every(({ source }) => source === 'provider');
+      const needs = this.#needs(route, move, sizing);
+      const alone =
+        tenant.whenStoreDown !== 'refuse' ||
+        needs.every(({ source }) => source === 'provider' || source === 'retryBudget');
       const verdict = await this.#gateway.state.take(needs, alone);
+      if (!verdict && move.kind === 'hedge') return { type: 'skip', ...NO_ROOM_TO_HEDGE };
       if (!verdict) throw storeUnavailable();
 
       const findings = verdict.states.map(
         (state, index) => ({ need: needs[index], claim: verdict.judged[index]?.claim, state }) as Finding,
       );
       if (!this.#standing) call.rateHeaders = { ...call.rateHeaders, ...rateHeaders(findings, verdict.granted) };
-      if (verdict.granted) return this.#grant(route, findings, sizing);
+      const { health } = this.#gateway;
+      for (const { breaker } of verdict.states) if (breaker) health.noteBreaker(health.of(step), breaker);
+      if (verdict.granted) return this.#grant(route, findings, sizing, verdict.local);
 
       const refused = findings.filter(({ state }) => !state.fits);
+      const objection = objectionAmong(refused, move);
+      if (objection) return { type: 'skip', ...objection };
       // The hold was sized by what this replica last knew. Knowing more, it may ask for less.
       const resized = refused.some(({ need }) => need.budget) ? this.#size(route, step) : sizing;
       if ((resized.cap ?? 0) < (sizing.cap ?? 0)) sizing = resized;
@@ -101,7 +101,10 @@ export class Admission {
   }
 
   #ceilingLeft({ terms }: Route): number {
-    return (terms.costCeiling ?? Infinity) - this.#charged;
+    return this.#grants.reduce(
+      (left, { committed }) => left - committed,
+      (terms.costCeiling ?? Infinity) - this.#call.sideCharge,
+    );
   }
 
   #size(route: Route, step: Step): Sizing {
@@ -117,9 +120,11 @@ export class Admission {
     return { cap, hold: worstCase(step, demand, cap) };
   }
 
-  #needs({ terms, demand, limits, budgets, hardBudgets }: Route, step: Step, { cap = Infinity, hold }: Sizing): Need[] {
+  #needs(route: Route, move: Move, { cap = Infinity, hold }: Sizing): Need[] {
+    const { terms, demand, limits, budgets, hardBudgets } = route;
     const { id, receivedAt, policy, borrowed } = this.#call;
-    const { overflow, spendPerHour } = settingsOf(policy.snapshot);
+    const settings = settingsOf(policy.snapshot);
+    const { overflow, spendPerHour } = settings;
     const { feature, user } = terms;
     const tokens = demand.inputBound === 0 ? 0 : demand.inputTokens + Math.min(cap, USUAL_OUTPUT) * demand.choices;
     const usage = { tenant: terms.tenant.name, feature, user, hold: `${id.slice(-20)}.${this.#holds++}`, tokens };
@@ -157,12 +162,14 @@ export class Admission {
         : rates),
       ...money,
       ...(spendPerHour === undefined || interactive ? [] : [spendBreakerNeed(spendPerHour, receivedAt)]),
-      ...providerNeeds(step, interactive, usage),
+      ...(move.kind === 'retry' || move.kind === 'hedge' ? [retryNeed(settings)] : []),
+      ...providerNeeds(move.step, interactive, usage),
+      breakerNeed(this.#call, route, move, usage.hold),
     ];
   }
 
   #judgeBudgets(refused: readonly Finding[], local: boolean): Decision | undefined {
-    const { receivedAt, policy } = this.#call;
+    const { receivedAt, policy, side } = this.#call;
     const { state } = this.#gateway;
     let degrade: Decision | undefined;
     for (const { need, claim } of refused) {
@@ -170,7 +177,7 @@ export class Admission {
       if (need.source === 'spendBreaker')
         throw local && state.unspent(need) >= 0 ? storeUnavailable() : spendBreakerOpen(receivedAt);
       if (!budget || claim.kind !== 'counter') continue;
-      if (budget.degradeTo && policy.snapshot.aliases.has(budget.degradeTo))
+      if (budget.degradeTo && !side && policy.snapshot.aliases.has(budget.degradeTo))
         degrade ??= { type: 'degrade', budget, alias: budget.degradeTo };
       else if (claim.amount > state.unspent(need)) throw budgetExceeded(need, budget, state.unspent(need), receivedAt);
       else if (local && claim.amount > state.room(need)) throw storeUnavailable();
@@ -195,7 +202,12 @@ export class Admission {
       return undefined;
     }
     const napMs = worst.claim.kind === 'bucket' ? waitMs : POLL_MS;
-    if (tenant.whenLimited !== 'wait' || this.#waitedMs + napMs > LONGEST_WAIT_MS || napMs > call.timeLeftMs / 2)
+    if (
+      tenant.whenLimited !== 'wait' ||
+      call.side ||
+      this.#waitedMs + napMs > LONGEST_WAIT_MS ||
+      napMs > call.timeLeftMs / 2
+    )
       throw rateLimited(worst);
     this.#waitedMs += Math.max(napMs, POLL_MS / 10);
     await pause(napMs, call.signal);
@@ -203,42 +215,37 @@ export class Admission {
     return undefined;
   }
 
-  #grant({ demand }: Route, findings: readonly Finding[], { cap, hold }: Sizing): Grant {
-    const { state } = this.#gateway;
-    const { receivedAt, policy } = this.#call;
-    const needs = findings.map(({ need }) => need);
-    const lasts = ({ source, measure }: Need) =>
-      source !== 'provider' && (measure === 'rpm' || measure === 'concurrent');
-    this.#standing ??= needs.filter(lasts);
-    const forAttempt = needs.filter((need) => !lasts(need));
-
-    let settled = false;
-    const settle = (attempt?: Attempt) => {
-      if (settled) return;
-      settled = true;
-      const charge = attempt ? chargeFor(attempt, demand, hold) : { usd: 0, tokens: 0 };
-      const used = {
-        ...charge,
-        rpm: attempt ? 1 : 0,
-        concurrent: 1,
-        tpm: attempt ? promptTokens(attempt.usage) + attempt.usage.output : 0,
-      };
-      if (attempt) attempt.charged = charge.usd;
-      this.#charged += charge.usd;
-      state.settle(forAttempt, (need) => used[(need as Need).measure]);
-      const { spendPerHour } = settingsOf(policy.snapshot);
-      const counted = forAttempt.some(({ source }) => source === 'spendBreaker');
-      if (spendPerHour !== undefined && !counted) state.count(spendBreakerNeed(spendPerHour, receivedAt), charge.usd);
-    };
-    const place = this.#call.attempts.length;
-    this.#call.onClose(() => settle(this.#call.attempts[place]));
-    return {
-      type: 'granted',
-      outputCap: cap,
-      settle,
-      observe: (headers) => state.link.send(corrections(findings, headers)),
-    };
+  #grant({ demand }: Route, findings: readonly Finding[], sizing: Sizing, local: boolean): Grant {
+    const lasts = ({ need: { source, measure } }: Finding) =>
+      (source === 'tenant' || source === 'overflow') && (measure === 'rpm' || measure === 'concurrent');
+    this.#standing ??= findings.filter(lasts).map(({ need }) => need);
+    const forAttempt = findings.filter((finding) => !lasts(finding));
+    const grant = new Grant(this.#gateway, this.#call, { ...sizing, demand, local, findings: forAttempt });
+    this.#grants.push(grant);
+    return grant;
   }
+}
+
+/** A model that cannot be called is passed over, whatever else stood in the way. A hedge is never worth an error. */
+function objectionAmong(refused: readonly Finding[], { kind }: Move): Skip | undefined {
+  const breaker = refused.find(({ state }) => state.breaker)?.state.breaker;
+  if (breaker) return breakerSkip(breaker);
+  if (refused.some(({ need }) => need.source === 'retryBudget'))
+    return { reason: 'retryBudget', detail: 'the retry budget is spent' };
+  return kind === 'hedge' ? NO_ROOM_TO_HEDGE : undefined;
+}
+
+/** With synthetic probes, a caller's call probes only when it has nowhere else to go. A hedge never does. */
+function breakerNeed({ side }: Call, { demand }: Route, { step, kind, rested }: Move, hold: string): Need {
+  const { probes, probeWith } = breakerRulesOf(step.provider);
+  const lastResort = kind === 'lastResort' && !side;
+  const isProbe = probeWith === 'traffic' ? kind !== 'hedge' && demand.inputBound > 0 : side?.purpose === 'probe';
+  return {
+    ...breakerTicket(step, { hold, probes: isProbe || lastResort ? probes : 0, lastResort, rested }),
+    source: 'provider',
+    owner: 'the model',
+    measure: 'concurrent',
+  };
 }
 
 /** The pool stands in for a tenant's own rates. A key's and an end user's limits, and concurrency, are firm. */

@@ -4,12 +4,12 @@ import { type Alias, type Key, type Snapshot, settingsOf } from '../../policy/sn
 import type { CallRequest } from '../dialects/dialect.ts';
 import { clip, GatewayError } from '../errors/gateway-error.ts';
 import type { Call, Terms } from './call.ts';
-import { MAX_USER_LENGTH, readCallOptions } from './request-headers.ts';
+import { MAX_USER_LENGTH } from './request-headers.ts';
 
 export function applyPolicy(call: Call, caller: Caller, request: CallRequest): Terms {
   const { key, tenant, subject } = caller;
   const { snapshot } = call.policy;
-  const options = readCallOptions(call.channel.headers);
+  const { options } = call;
   const forced = request.dialect === 'embeddings' ? undefined : tenant.strict?.alias;
   const alias = forced === undefined ? callableAlias(snapshot, caller, request.model) : strictAlias(snapshot, forced);
   const workload = workloadOf(key, options.workload);
@@ -25,20 +25,26 @@ export function applyPolicy(call: Call, caller: Caller, request: CallRequest): T
     );
 
   const ceiling = Math.min(tenant.maxCostPerCall ?? Infinity, options.maxCost ?? Infinity);
-  return {
+  const user = (subject ?? options.user ?? request.user)?.slice(0, MAX_USER_LENGTH);
+  const affinity = options.conversation ?? user;
+  call.terms = {
     alias,
+    via: [],
     tenant,
     key,
     workload,
     feature: key.feature ?? options.feature,
-    user: (subject ?? options.user ?? request.user)?.slice(0, MAX_USER_LENGTH),
+    user,
+    affinity: affinity && `${tenant.name} ${affinity}`,
+    strategy: options.strategy,
     dataClasses: [...tenant.dataClasses, ...options.dataClasses],
     costCeiling: ceiling < Infinity && request.inputBound > 0 ? ceiling : undefined,
   };
+  return call.terms;
 }
 
 /** A key that may not be interactive has its first class as its default. */
-function workloadOf({ name, workloads }: Key, asked: Workload | undefined): Workload {
+export function workloadOf({ name, workloads }: Key, asked: Workload | undefined): Workload {
   const workload = asked ?? (allows(workloads, 'interactive') ? 'interactive' : (workloads?.[0] ?? 'interactive'));
   if (!allows(workloads, workload))
     throw new GatewayError('FORBIDDEN', `Key "${name}" may not make ${workload} calls.`, {

@@ -1,4 +1,5 @@
 import type { Step } from '../../policy/plan/types.ts';
+import type { Move } from '../../policy/plan/walk.ts';
 import { costOf, multiplierOf } from '../../policy/pricing.ts';
 import { NO_USAGE, type Usage } from '../../policy/usage.ts';
 import type { FinishReason } from '../dialects/answer.ts';
@@ -18,12 +19,19 @@ interface Owner {
 
 /** One provider call: its time limits while it runs, and its outcome and bill once it has ended. */
 export class Attempt {
+  readonly move: Move;
   readonly step: Step;
   readonly credentialId: string | undefined;
   readonly progress = new Progress();
 
   status: number | undefined;
   providerRequestId: string | undefined;
+  /** From its own start to a stream's first content. */
+  firstContentMs: number | undefined;
+  /** How long it has waited for a caller that reads slowly. */
+  heldUpMs = 0;
+  /** Set when its answer was let through because a check could not be run. */
+  unchecked = false;
   /** From the start of the call. Set once output has gone to the caller, after which there is no fallback. */
   committedAtMs: number | undefined;
 
@@ -46,15 +54,21 @@ export class Attempt {
   readonly #timers = new Map<TimeLimit, NodeJS.Timeout>();
   #sent = false;
 
-  constructor(call: Owner, step: Step, credentialId: string | undefined) {
+  constructor(call: Owner, move: Move, credentialId: string | undefined) {
     this.#call = call;
     this.#startedAtMs = call.elapsedMs;
-    this.step = step;
+    this.move = move;
+    this.step = move.step;
     this.credentialId = credentialId;
   }
 
   get signal(): AbortSignal {
     return this.#controller.signal;
+  }
+
+  /** Whether it has yet to show anything, good or bad. */
+  get isWaiting(): boolean {
+    return this.latencyMs === undefined && this.firstContentMs === undefined;
   }
 
   get streamed(): boolean {
@@ -87,10 +101,14 @@ export class Attempt {
     this.#sent = true;
   }
 
+  markContent(): void {
+    this.firstContentMs ??= this.#call.elapsedMs - this.#startedAtMs;
+    this.lift('first_token');
+  }
+
   commit(): void {
     this.committedAtMs = this.#call.elapsedMs;
     this.lift('fair_share');
-    this.lift('first_token');
   }
 
   succeed(finish: FinishReason): void {

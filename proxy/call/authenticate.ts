@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Caller } from '../../policy/access.ts';
 import { keyDigest } from '../../policy/gateway-key.ts';
+import type { Key } from '../../policy/snapshot.ts';
 import { GatewayError } from '../errors/gateway-error.ts';
 import type { Call } from './call.ts';
 import type { Gateway } from './gateway.ts';
@@ -14,7 +15,7 @@ const presentedKeys = (headers: IncomingHttpHeaders): string[] =>
 const JWT = /^eyJ[\w-]+\.[\w-]+\.[\w-]+$/;
 
 export async function authenticate({ tokens }: Gateway, call: Call): Promise<Caller> {
-  const { keys, tenants } = call.policy.snapshot;
+  const { keys } = call.policy.snapshot;
   const presented = presentedKeys(call.channel.headers);
   if (presented.length === 0) {
     throw new GatewayError(
@@ -28,12 +29,16 @@ export async function authenticate({ tokens }: Gateway, call: Call): Promise<Cal
     ? await tokens.verify(token, call.policy.snapshot)
     : { key: plain, subject: undefined };
   if (!key) throw new GatewayError('UNAUTHENTICATED', 'The key is not valid.');
-  call.key = key;
+  return callerFor(call, key, subject);
+}
 
+/** The caller behind a key that has been proved, if it may call at all. */
+export function callerFor(call: Call, key: Key, subject?: string): Caller {
+  call.key = key;
   if (key.expiresAt !== undefined && key.expiresAt <= call.receivedAt) {
     throw new GatewayError('UNAUTHENTICATED', `The key expired at ${new Date(key.expiresAt).toISOString()}.`);
   }
-  const tenant = tenants.get(key.tenant);
+  const tenant = call.policy.snapshot.tenants.get(key.tenant);
   if (!tenant) throw new GatewayError('FORBIDDEN', `Tenant "${key.tenant}" has no valid TenantQuota.`);
   if (tenant.suspended) throw new GatewayError('FORBIDDEN', `Tenant "${key.tenant}" is suspended.`);
   return { key, tenant, subject };

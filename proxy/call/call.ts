@@ -1,13 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import type { Workload } from '../../crds/schema/limits.ts';
-import type { Dropped, Plan } from '../../policy/plan/types.ts';
+import type { Strategy } from '../../crds/schema/model-alias.ts';
+import type { Dropped, Plan, Skip, Step } from '../../policy/plan/types.ts';
 import type { Alias, Key, Policy, Tenant } from '../../policy/snapshot.ts';
 import type { CallerDialect, CallRequest } from '../dialects/dialect.ts';
 import { GatewayError } from '../errors/gateway-error.ts';
 import type { JsonBody } from '../json/body.ts';
 import { Failure } from '../providers/failure.ts';
+import type { TierDecision } from '../tiering/decision.ts';
 import type { Attempt } from './attempt.ts';
 import type { Channel, HeaderSet } from './channel.ts';
+import { type CallOptions, readCallOptions } from './request-headers.ts';
 import { after } from './timer.ts';
 
 export interface Endpoint {
@@ -18,14 +21,26 @@ export interface Endpoint {
 /** The terms on which a call runs: the tenant's, then the key's, then what the request adds. */
 export interface Terms {
   readonly alias: Alias;
+  /** The aliases that routed it to this one. Their limits and budgets still apply. */
+  readonly via: readonly string[];
   readonly tenant: Tenant;
   readonly key: Key;
   readonly workload: Workload;
   /** Nano-dollars. */
-  readonly costCeiling: number | undefined;
-  readonly feature: string | undefined;
-  readonly user: string | undefined;
+  readonly costCeiling?: number | undefined;
+  readonly feature?: string | undefined;
+  readonly user?: string | undefined;
+  readonly affinity?: string | undefined;
+  readonly strategy?: Strategy | undefined;
   readonly dataClasses: readonly string[];
+}
+
+/** Why the gateway makes a call of its own. */
+export type Purpose = 'classifier' | 'embedding' | 'mirror' | 'probe';
+
+export interface Side {
+  readonly purpose: Purpose;
+  readonly parentId: string | undefined;
 }
 
 /** What stopped a call from outside. A caller that hung up gets no error. */
@@ -41,7 +56,10 @@ export class Call {
   readonly endpoint: Endpoint;
   readonly channel: Channel;
   readonly policy: Policy;
+  /** Set for a call that no caller made. */
+  readonly side: Side | undefined;
   readonly attempts: Attempt[] = [];
+  readonly decisions: TierDecision[] = [];
   /** Steps of the plan that admission passed over. */
   readonly skipped: (Dropped & { readonly retryAfterMs?: number })[] = [];
 
@@ -53,6 +71,11 @@ export class Call {
   plan: Plan | undefined;
   /** The alias that was asked for, when a spent budget sent the call to another. */
   degradedFrom: string | undefined;
+  /** The attempt whose answer or failure is the call's. With a hedge, that need not be the last. */
+  decisive: Attempt | undefined;
+  /** Nano-dollars that its classifier and embeddings have taken from its ceiling. */
+  sideCharge = 0;
+  hasOwnDeadline = false;
   borrowed = false;
   rateHeaders: HeaderSet = {};
   /** The provenance of the earlier answer that it repeats. */
@@ -63,11 +86,13 @@ export class Call {
   readonly #started = performance.now();
   readonly #controller = new AbortController();
   readonly #closers: (() => void)[] = [];
+  #options: CallOptions | undefined;
   #deadlineMs = Infinity;
   #expire = () => {};
   #deadlineTimer: NodeJS.Timeout | undefined;
 
-  constructor(endpoint: Endpoint, channel: Channel, policy: Policy) {
+  constructor(endpoint: Endpoint, channel: Channel, policy: Policy, side?: Side) {
+    this.side = side;
     this.endpoint = endpoint;
     this.channel = channel;
     this.policy = policy;
@@ -77,6 +102,12 @@ export class Call {
   /** Aborts when the call is interrupted. */
   get signal(): AbortSignal {
     return this.#controller.signal;
+  }
+
+  /** Throws a `GatewayError` for a header that cannot be read. */
+  get options(): CallOptions {
+    this.#options ??= readCallOptions(this.channel.headers);
+    return this.#options;
   }
 
   get elapsedMs(): number {
@@ -90,6 +121,7 @@ export class Call {
   /** A deadline that the caller chose says nothing about a provider's health, so it has a class of its own. */
   setDeadline(deadlineMs: number, failureClass: 'deadline' | 'timeout', source: string): void {
     this.#deadlineMs = deadlineMs;
+    this.hasOwnDeadline = failureClass === 'deadline';
     this.#expire = () => {
       this.interrupt({
         failure: new Failure(failureClass, 'deadline'),
@@ -108,8 +140,12 @@ export class Call {
   interrupt(interruption: Interruption): void {
     if (this.interruption) return;
     this.interruption = interruption;
-    this.attempts.at(-1)?.abandon(interruption.failure);
+    for (const attempt of this.attempts) attempt.abandon(interruption.failure);
     this.#controller.abort();
+  }
+
+  skip({ provider, model }: Step, { reason, detail, retryAfterMs }: Skip): void {
+    this.skipped.push({ provider: provider.name, model, reason, detail, retryAfterMs });
   }
 
   onClose(action: () => void): void {
@@ -119,7 +155,8 @@ export class Call {
   /** Settles and releases all that the call still holds. */
   close(): void {
     clearTimeout(this.#deadlineTimer);
-    this.attempts.at(-1)?.abandon(new Failure('cancelled', 'call_ended'));
+    for (const attempt of this.attempts)
+      if (attempt.latencyMs === undefined) attempt.abandon(new Failure('cancelled', 'call_ended'));
     for (const action of this.#closers) action();
   }
 }

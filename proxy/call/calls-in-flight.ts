@@ -1,10 +1,15 @@
-import type { Call } from '../call/call.ts';
 import { GatewayError } from '../errors/gateway-error.ts';
 import { Failure } from '../providers/failure.ts';
+import type { Call } from './call.ts';
 
-/** The calls under way, so that a shutdown can wait for them. */
+/** The calls under way, so that load can be shed and a shutdown can wait for them. */
 export class CallsInFlight {
   readonly #calls = new Map<Call, Promise<void>>();
+  readonly capacity: number;
+
+  constructor(capacity: number) {
+    this.capacity = capacity;
+  }
 
   get size(): number {
     return this.#calls.size;

@@ -1,5 +1,6 @@
 import { GatewayError } from '../errors/gateway-error.ts';
 import { Failure } from '../providers/failure.ts';
+import { recordOf } from '../telemetry/call-record.ts';
 import type { Call } from './call.ts';
 import type { Answer } from './exchange.ts';
 import { interruptedError } from './final-error.ts';
@@ -19,6 +20,12 @@ export async function deliver(call: Call, answer: Answer): Promise<void> {
     throw cause instanceof Failure ? interruptedError(call) : cause;
   }
   channel.end();
+}
+
+export function record({ audit, metrics }: Gateway, call: Call): void {
+  const entry = recordOf(call);
+  audit.write(entry);
+  metrics.observe(entry);
 }
 
 /** Tells the caller, if it is still there, why the call failed. */

@@ -2,6 +2,8 @@ import type { IncomingHttpHeaders } from 'node:http';
 import type { Ending, FinishReason } from '../dialects/answer.ts';
 import type { Binding } from '../dialects/dialect.ts';
 import { asText } from '../json/values.ts';
+import type { OutputCheck } from '../output/check.ts';
+import { Transcript } from '../output/transcript.ts';
 import { classifyResponse, transportFailure } from '../providers/classify.ts';
 import { type ProviderResponse, readBody } from '../providers/client.ts';
 import { Failure } from '../providers/failure.ts';
@@ -22,8 +24,7 @@ export interface Exchange {
   readonly route: Route;
   readonly attempt: Attempt;
   readonly binding: Binding;
-  /** An empty answer counts as a failure only when another model could do better. */
-  readonly refuseEmpty: boolean;
+  readonly check: OutputCheck;
   readonly onHeaders: (headers: IncomingHttpHeaders) => void;
 }
 
@@ -35,13 +36,14 @@ const REQUEST_ID_HEADERS = ['x-request-id', 'request-id', 'x-amzn-requestid', 'a
 
 /** Makes one attempt. */
 export async function exchange(gateway: Gateway, parts: Exchange): Promise<Answer | Failure> {
-  const { call, route, attempt, binding, refuseEmpty } = parts;
+  const { call, route, attempt, binding, check } = parts;
   const { stream } = route.request;
+  const { alias } = route.terms;
+  if (check.readsContent) attempt.progress.transcript = new Transcript();
 
   /** Accepts the model's finish, and returns the last of the answer. */
   function conclude<Last>(finish: FinishReason, write: (ending: Ending) => Last): Last {
-    if (refuseEmpty && finish === 'stop' && !attempt.progress.hasContent)
-      throw new Failure('invalidOutput', 'empty_answer');
+    check.judge(attempt, finish);
     const last = write({ finish, usage: attempt.progress.usage(route.request.inputTokens) });
     attempt.succeed(finish);
     remember(gateway, call, attempt);
@@ -53,8 +55,10 @@ export async function exchange(gateway: Gateway, parts: Exchange): Promise<Answe
     const codec = stream ? await binding.openStream?.() : undefined;
     const response = await send(gateway, parts, first);
     if (codec && !asText(response.headers['content-type']).includes('json')) {
-      const rest = new Relay({ attempt, response, ...codec, conclude, idleMs: route.terms.alias.timeouts.idleMs });
-      return { opening: await rest.open(), rest };
+      const rest = new Relay({ attempt, response, ...codec, conclude, idleMs: alias.timeouts.idleMs });
+      return alias.buffered || check.readsContent
+        ? { opening: await rest.readAll() }
+        : { opening: await rest.open(), rest };
     }
 
     const { events, finish, write } = binding.readWhole(

@@ -1,13 +1,14 @@
-import type { Step } from '../../policy/plan/types.ts';
+import type { Skip } from '../../policy/plan/types.ts';
 import { type Move, Walk } from '../../policy/plan/walk.ts';
+import { settingsOf } from '../../policy/snapshot.ts';
 import { Failure } from '../providers/failure.ts';
-import { Admission, type Decision } from './admission.ts';
-import { Attempt } from './attempt.ts';
-import { Bindings } from './bindings.ts';
+import { Admission, type Decision, type Degrade } from './admission.ts';
 import type { Call } from './call.ts';
-import { type Answer, exchange } from './exchange.ts';
+import type { Answer } from './exchange.ts';
 import { exhaustedError, noRouteError } from './final-error.ts';
+import { type Flight, Flights, type Landing } from './flights.ts';
 import type { Gateway } from './gateway.ts';
+import { hedgeDelay, outlasts, race } from './hedge.ts';
 import { identityHeaders } from './provenance.ts';
 import { degradeRoute, type Route } from './route.ts';
 import { pause } from './timer.ts';
@@ -24,73 +25,58 @@ export async function execute(gateway: Gateway, call: Call, route: Route): Promi
   }
 }
 
-async function walkPlan(
-  gateway: Gateway,
-  call: Call,
-  route: Route,
-  admission: Admission,
-): Promise<Answer | (Decision & { type: 'degrade' })> {
+async function walkPlan(gateway: Gateway, call: Call, route: Route, admission: Admission): Promise<Answer | Degrade> {
   const walk = new Walk(route.plan);
-  const bindings = new Bindings(call, route);
-  const rejectedKeys = new Set<string>();
-  const hasUntriedKey = ({ provider }: Step) => provider.credentials?.some(({ id }) => !rejectedKeys.has(id)) ?? false;
+  const flights = new Flights(gateway, call, route, walk);
 
-  let move: Move | undefined = walk.start();
+  /** A call has one hedge at most, and only if that can be had without waiting. */
+  async function land(flight: Flight): Promise<Landing> {
+    const delayMs = hedgeDelay(gateway, call, route, flight.move);
+    const move = delayMs !== undefined && (await outlasts(flight, delayMs)) && walk.hedgeFor(flight.move);
+    if (!move || !call.isLive()) return flight.landing;
+    const decision = await admission.admit(route, move);
+    if (decision.type === 'skip') call.skip(move.step, decision);
+    if (decision.type !== 'granted') return flight.landing;
+    if (flight.attempt.isWaiting) return race(flight, flights.launch(walk.take(move), decision));
+    decision.settle();
+    return flight.landing;
+  }
+
+  let move = walk.start();
   if (!move) throw noRouteError(route);
 
   while (move) {
-    const { step, waitMs }: Move = move;
-    if (waitMs > 0) await pause(waitMs, call.signal);
+    if (move.waitMs > 0) await pause(move.waitMs, call.signal);
     if (!call.isLive()) break;
 
-    const decision = await admission.admit(route, step);
+    const decision: Decision = tooSlow(gateway, call, route, move) ?? (await admission.admit(route, move));
     if (decision.type === 'degrade') return decision;
     if (decision.type === 'skip') {
-      const { type: _, ...objection } = decision;
-      call.skipped.push({ provider: step.provider.name, model: step.model, ...objection });
-      move = walk.skip();
+      call.skip(move.step, decision);
+      move = walk.skip(move, decision, call.timeLeftMs);
       continue;
     }
     if (!call.isLive()) break;
 
-    const credential = gateway.credentials.choose(
-      step.provider,
-      rejectedKeys,
-      Date.now(),
-      route.recalled.pin?.credential,
-    );
-    const binding = bindings.for(step, decision.outputCap);
-    const attempt = new Attempt(call, step, credential?.id);
-    call.attempts.push(attempt);
-    limitTime(attempt, call, route, walk.hasFallbackFor('timeout'));
-
-    const refuseEmpty = walk.hasFallbackFor('invalidOutput');
-    const outcome = await exchange(gateway, {
-      call,
-      route,
-      attempt,
-      binding,
-      refuseEmpty,
-      onHeaders: decision.observe,
-    });
-    if (!(outcome instanceof Failure)) return outcome;
-    decision.settle(attempt);
-
-    if (credential && (outcome.class === 'providerAuth' || outcome.class === 'providerQuota')) {
-      rejectedKeys.add(credential.id);
-      gateway.credentials.rest(credential.id, Date.now());
-    }
-    attempt.remedy = bindings.mend(step, decision.outputCap, outcome.remedy);
-    const circumstances = { timeLeftMs: call.timeLeftMs, hasSpareCredential: hasUntriedKey(step), random: Math.random };
-    move = attempt.remedy ? walk.repeat(step) : walk.after(step, outcome, circumstances);
+    if (call.attempts.length === 0) gateway.retries.countCall(settingsOf(call.policy.snapshot));
+    const landing = await land(flights.launch(move, decision));
+    call.decisive = landing.attempt;
+    if (!(landing.outcome instanceof Failure)) return landing.outcome;
+    move = flights.after(landing, landing.outcome);
   }
   throw exhaustedError(call);
 }
 
-/** The limits that exist to leave time for a fallback apply only while there is one. */
-function limitTime(attempt: Attempt, call: Call, { terms, request }: Route, hasFallback: boolean): void {
-  attempt.limit('attempt', attempt.step.timeoutMs);
-  if (!hasFallback) return;
-  attempt.limit('fair_share', call.timeLeftMs / 2);
-  if (request.stream) attempt.limit('first_token', terms.alias.timeouts.firstTokenMs);
+/** A call's first attempt is always made, since to fail is certain otherwise. */
+function tooSlow(
+  { health }: Gateway,
+  call: Call,
+  { request }: Route,
+  { step }: Move,
+): (Skip & { type: 'skip' }) | undefined {
+  if (call.attempts.length === 0) return undefined;
+  const typicalMs = health.of(step).health.typicalMs(request.stream, performance.now()) ?? 0;
+  if (typicalMs <= call.timeLeftMs) return undefined;
+  const detail = `it usually takes ${Math.round(typicalMs)} ms, and ${Math.round(call.timeLeftMs)} ms are left`;
+  return { type: 'skip', reason: 'tooSlow', detail };
 }

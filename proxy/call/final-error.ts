@@ -20,7 +20,7 @@ export function noRouteError({ terms: { alias }, plan: { dropped } }: Route): Ga
   const message = `No model of "${alias.name}" can take this call. ${reasons.join('; ') || 'It has no candidates'}.`;
   const fields = { dropped };
 
-  if ((['suspended', 'noCredential', 'costCeiling', 'noPrice'] as const).some(first))
+  if ((['suspended', 'retired', 'noCredential', 'costCeiling', 'noPrice'] as const).some(first))
     return new GatewayError('NO_ROUTE_AVAILABLE', message, { fields });
   if (first('contextWindow'))
     return new GatewayError('context_length_exceeded', message, { param: 'messages', fields });
@@ -38,7 +38,7 @@ export function exhaustedError(call: Call): GatewayError {
 
   if (call.attempts.length === 0) return skippedError(call);
 
-  const last = call.attempts.at(-1);
+  const last = call.decisive;
   const lastClass = last?.failure?.class;
   const relayed = (code: GatewayError['code'], otherwise: string) =>
     new GatewayError(code, (last && explanationOf(call, last)) || otherwise, { param: last?.failure?.param, fields });
@@ -52,14 +52,15 @@ export function exhaustedError(call: Call): GatewayError {
     .slice(-MAX_NAMED)
     .map((outcome) => `${modelId(outcome)}: ${outcome.class} (${outcome.code})`)
     .join('; ');
-  if (verdicts.every((failure) => failure?.class === 'rateLimit')) {
+  const broken = call.skipped.some(({ reason }) => reason === 'breakerOpen');
+  if (!broken && verdicts.every((failure) => failure?.class === 'rateLimit')) {
     const retryAfterMs = Math.min(...verdicts.map((failure) => failure?.retryAfterMs ?? RETRY_AFTER_MS));
     return new GatewayError('PROVIDER_RATE_LIMITED', `Every route is rate limited. ${summary}.`, {
       retryAfterMs,
       fields,
     });
   }
-  if (!verdicts.some((failure) => PASSING.includes(failure?.class))) {
+  if (!broken && !verdicts.some((failure) => PASSING.includes(failure?.class))) {
     if (lastClass === 'contextLength')
       return relayed('context_length_exceeded', 'The prompt is too long for the model.');
     if (lastClass === 'providerAuth') {
@@ -76,16 +77,24 @@ export function exhaustedError(call: Call): GatewayError {
       fields,
     });
   }
-  return new GatewayError('MODEL_UNAVAILABLE_TRY_LATER', `No model could answer. ${summary}.`, {
-    retryAfterMs: RETRY_AFTER_MS,
-    fields,
-  });
+  return unavailable(call, summary, RETRY_AFTER_MS);
 }
 
+const unavailable = ({ plan, attempts, skipped }: Call, summary: string, retryAfterMs: number) =>
+  new GatewayError('MODEL_UNAVAILABLE_TRY_LATER', `No model could answer. ${summary}.`, {
+    retryAfterMs,
+    refusal: plan?.refusal,
+    fields: { attempts: attempts.map(outcomeOf), ...(skipped.length > 0 && { dropped: skipped }) },
+  });
+
 /** For a call in which every step was passed over. */
-function skippedError({ skipped }: Call): GatewayError {
+function skippedError(call: Call): GatewayError {
+  const { skipped } = call;
   const reasons = skipped.slice(0, MAX_NAMED).map((entry) => `${nameOf(entry)}: ${entry.detail}`);
   const retryAfterMs = Math.min(...skipped.map((entry) => entry.retryAfterMs ?? RETRY_AFTER_MS), 3_600_000);
+  // With a breaker open, the next call may be the probe, so there is no need to wait out the cooldown.
+  if (skipped.some(({ reason }) => reason === 'breakerOpen'))
+    return unavailable(call, reasons.join('; '), RETRY_AFTER_MS);
   return new GatewayError('PROVIDER_RATE_LIMITED', `Every route is at its limit. ${reasons.join('; ')}.`, {
     retryAfterMs,
     fields: { dropped: skipped },
@@ -95,8 +104,8 @@ function skippedError({ skipped }: Call): GatewayError {
 /** For a stream that failed after its first content. */
 export function interruptedError(call: Call): GatewayError {
   const attempts = call.attempts.map(outcomeOf);
-  const last = attempts.at(-1);
-  const cause = call.interruption?.error?.message ?? `The provider's stream broke off (${last?.code}).`;
+  const cause =
+    call.interruption?.error?.message ?? `The provider's stream broke off (${call.decisive?.failure?.code}).`;
   return new GatewayError('STREAM_INTERRUPTED', `The answer is incomplete. ${cause}`, { fields: { attempts } });
 }
 

@@ -1,4 +1,7 @@
 import type { Logger } from 'pino';
+import type { Breakers } from '../health/breakers.ts';
+import type { HealthBoard } from '../health/health-board.ts';
+import type { RetryEarnings } from '../health/retry-budget.ts';
 import type { TokenVerifier } from '../identity/tokens.ts';
 import type { BudgetWatch } from '../limits/budget-watch.ts';
 import type { SharedState } from '../limits/shared-state.ts';
@@ -6,6 +9,8 @@ import type { ProviderClient } from '../providers/client.ts';
 import type { CredentialPool } from '../providers/credential-pool.ts';
 import type { AuditLog } from '../telemetry/audit-log.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
+import type { ExampleVectors } from '../tiering/similarity.ts';
+import type { CallsInFlight } from './calls-in-flight.ts';
 
 /** The long-lived parts that calls share. */
 export interface Gateway {
@@ -14,6 +19,11 @@ export interface Gateway {
   readonly tokens: TokenVerifier;
   readonly state: SharedState;
   readonly budgets: BudgetWatch;
+  readonly health: HealthBoard;
+  readonly breakers: Breakers;
+  readonly retries: RetryEarnings;
+  readonly examples: ExampleVectors;
+  readonly calls: CallsInFlight;
   readonly audit: AuditLog;
   readonly metrics: Metrics;
   readonly log: Logger;

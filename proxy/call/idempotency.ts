@@ -91,7 +91,7 @@ async function obtainFirst(
 
   async function store(): Promise<void> {
     // A call that failed leaves the key free for another try.
-    if (!call.attempts.at(-1)?.finish || !whole) return records.remove(id);
+    if (!call.decisive?.finish || !whole) return records.remove(id);
     const headers = provenanceHeaders(call);
     const ticket = { scope: tenantScope(tenant), claim: { ...DAILY_ANSWERS, cost: text.length } };
     const room = text.length <= MAX_ANSWER && (await state.take([ticket], true))?.granted;

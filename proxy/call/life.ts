@@ -1,26 +1,35 @@
 import type { Caller } from '../../policy/access.ts';
-import { recordOf } from '../telemetry/call-record.ts';
+import { liveJudges } from '../tiering/judges.ts';
+import { chooseTier } from '../tiering/tiers.ts';
 import { applyPolicy } from './apply-policy.ts';
 import { authenticate } from './authenticate.ts';
 import type { Call } from './call.ts';
-import { deliver, refuse } from './deliver.ts';
+import { deliver, record, refuse } from './deliver.ts';
 import { execute } from './execute.ts';
 import type { Gateway } from './gateway.ts';
 import { once } from './idempotency.ts';
+import { mirror } from './mirror.ts';
 import { identityHeaders } from './provenance.ts';
 import { readRequest } from './read-request.ts';
 import { recall } from './recall.ts';
-import { planRoute } from './route.ts';
+import { planRoute, signalsFor } from './route.ts';
+import { shedLoad } from './shed.ts';
 
 /** The whole life of a model call, on any endpoint, streamed or not. A feature joins a step; it adds no branch here. */
 export async function serveCall(gateway: Gateway, call: Call, obtain = execute): Promise<void> {
   try {
     const caller = await authenticate(gateway, call);
-    call.request = await readRequest(call, caller);
-    call.terms = applyPolicy(call, caller, call.request);
-    const recalled = await recall(gateway, call.request, call.terms);
-    const route = planRoute(call, call.request, call.terms, recalled);
-    const answer = await once(gateway, call, caller, () => obtain(gateway, call, route));
+    shedLoad(gateway, call, caller);
+    const request = await readRequest(call, caller);
+    const terms = applyPolicy(call, caller, request);
+    const recalled = await recall(gateway, request, terms);
+    const asked = planRoute(call, { request, terms, recalled, signals: signalsFor(gateway, call) });
+    const answer = await once(gateway, call, caller, async () => {
+      const route = await chooseTier(call, asked, liveJudges(gateway, call));
+      const obtained = await obtain(gateway, call, route);
+      mirror(gateway, call, route);
+      return obtained;
+    });
     await deliver(call, answer);
   } catch (cause) {
     refuse(gateway, call, cause);
@@ -43,10 +52,4 @@ export async function serveQuestion(
   } finally {
     record(gateway, call);
   }
-}
-
-export function record({ audit, metrics }: Gateway, call: Call): void {
-  const entry = recordOf(call);
-  audit.write(entry);
-  metrics.observe(entry);
 }

@@ -1,9 +1,10 @@
 import { estimateTokens, NO_USAGE, promptTokens, type Usage } from '../../policy/usage.ts';
 import type { AnswerEvent } from '../dialects/answer.ts';
+import type { Transcript } from '../output/transcript.ts';
 
 const MAX_STATE = 1024;
 
-/** What a model has produced so far, without the content itself. */
+/** What a model has produced so far. */
 export class Progress {
   hasContent = false;
   /** Whether there is any sign that the provider did billable work. */
@@ -12,6 +13,8 @@ export class Progress {
   partDone = 1;
   readonly state: string[] = [];
   serviceTier: string | undefined;
+  /** Set by whoever needs the content itself. */
+  transcript: Transcript | undefined;
   #outputBytes = 0;
   #reported: Usage | undefined;
   #reportIsFinal = false;
@@ -27,6 +30,7 @@ export class Progress {
         if (this.state.length < MAX_STATE) this.state.push(event.id);
       } else if (event.type !== 'seal') {
         this.hasContent = true;
+        this.transcript?.add(event);
         if ('text' in event) this.#outputBytes += Buffer.byteLength(event.text);
         if (event.type === 'toolCall') this.#outputBytes += event.name.length;
       }

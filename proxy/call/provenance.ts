@@ -1,18 +1,11 @@
 import { formatUsd } from '../../policy/money.ts';
-import type { FailureClass } from '../../policy/plan/walk.ts';
+import type { FallbackReason } from '../../policy/plan/walk.ts';
 import type { Call } from './call.ts';
 import type { HeaderSet } from './channel.ts';
 
-/** How a call came to its last model. */
-export function fallbackOf({ attempts, plan, skipped }: Call): { step: number; reason: FailureClass | undefined } {
-  const last = attempts.at(-1)?.step;
-  const place = last && plan ? Math.max(0, plan.steps.indexOf(last)) : 0;
-  return {
-    step: place,
-    reason:
-      attempts.findLast(({ step }) => step !== last)?.failure?.class ??
-      (last && skipped.length > 0 && place > 0 ? 'rateLimit' : undefined),
-  };
+/** How a call came to the model that decided it. */
+export function fallbackOf({ decisive, plan }: Call): { step: number; reason: FallbackReason | undefined } {
+  return { step: decisive && plan ? Math.max(0, plan.steps.indexOf(decisive.step)) : 0, reason: decisive?.move.reason };
 }
 
 /** Nano-dollars for all attempts. It is unknown when any one of them is. */
@@ -46,7 +39,7 @@ export function provenanceHeaders(call: Call): HeaderSet {
     };
   }
   const headers = { ...identityHeaders(call), ...call.rateHeaders };
-  const last = call.attempts.at(-1);
+  const last = call.decisive;
   if (!last) return headers;
 
   const { step, reason } = fallbackOf(call);

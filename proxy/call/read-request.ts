@@ -21,8 +21,9 @@ export async function readRequest(call: Call, { tenant }: Caller): Promise<CallR
   const { channel, endpoint } = call;
   call.body = await channel.readBody();
   const asked = endpoint.dialect.readRequest(call.body, channel.headers);
-  if (!tenant.strict || asked.choices === 0) return asked;
-  return endpoint.dialect.readRequest(overridden(call.body, tenant.strict), channel.headers);
+  const strict = asked.choices > 0 && tenant.strict;
+  call.request = strict ? endpoint.dialect.readRequest(overridden(call.body, strict), channel.headers) : asked;
+  return call.request;
 }
 
 /** Strict mode rewrites the request before anything acts on it, so no dialect or provider can be missed. */

@@ -23,7 +23,7 @@ export interface Recollection {
   readonly pin?: Pin & Origin;
 }
 
-const NOTHING: Recollection = { origins: new Map() };
+export const NO_RECOLLECTION: Recollection = { origins: new Map() };
 const MAX_REFERENCES = 1024;
 /** As long as OpenAI stores a response. */
 const KEEP_MS = 30 * 86_400_000;
@@ -37,7 +37,7 @@ export async function recall(
   { state }: CallRequest,
   { tenant }: Terms,
 ): Promise<Recollection> {
-  if (state.length === 0) return NOTHING;
+  if (state.length === 0) return NO_RECOLLECTION;
   const required = state.filter(({ requiredBy }) => requiredBy);
   if (required.length > MAX_REFERENCES)
     throw invalidField('input', `must refer to at most ${MAX_REFERENCES} stored items`);
@@ -62,8 +62,12 @@ export async function recall(
 }
 
 /** Notes where an answer's state came from, before the caller can send it back. */
-export function remember({ state }: Gateway, { terms }: Call, { progress, step, credentialId, usage }: Attempt): void {
-  if (!terms || progress.state.length === 0) return;
+export function remember(
+  { state }: Gateway,
+  { terms, side }: Call,
+  { progress, step, credentialId, usage }: Attempt,
+): void {
+  if (!terms || side || progress.state.length === 0) return;
   const origin = {
     provider: step.provider.name,
     model: step.model,

@@ -15,6 +15,7 @@ export interface RelayParts extends StreamCodec {
 }
 
 const MAX_OPENING_CHARACTERS = 4 * 1024 * 1024;
+const MAX_BUFFERED_CHARACTERS = 64 * 1024 * 1024;
 /** How long a provider has, once the model has finished, to report usage and end its body. */
 const LINGER_MS = 2000;
 
@@ -24,6 +25,7 @@ export class Relay {
   readonly #chunks: AsyncIterator<Buffer>;
   readonly #pending = new Outbox();
   #ended = false;
+  #handedOverAt = 0;
   #failure: Failure | undefined;
 
   constructor(parts: RelayParts) {
@@ -33,6 +35,31 @@ export class Relay {
 
   /** Reads up to the first content and commits. Until then nothing has been sent, so a failure can fall back. */
   async open(): Promise<string> {
+    await this.#awaitContent();
+    return this.#commit();
+  }
+
+  /** Reads to the end before it commits, so that any failure can fall back. */
+  async readAll(): Promise<string> {
+    await this.#awaitContent();
+    while (!this.#ended) {
+      if (this.#pending.length > MAX_BUFFERED_CHARACTERS) throw new Failure('providerError', 'too_large_to_buffer');
+      await this.#readOn();
+    }
+    if (this.#failure) throw this.#failure;
+    return this.#commit();
+  }
+
+  /** The next text for the caller, or nothing at the end. All that came before a failure is given out first. */
+  async next(): Promise<string | undefined> {
+    if (!this.#ended) this.#parts.attempt.heldUpMs += performance.now() - this.#handedOverAt;
+    while (!this.#ended && this.#pending.length === 0) await this.#readOn();
+    if (this.#pending.length > 0) return this.#handOver();
+    if (this.#failure) throw this.#failure;
+    return undefined;
+  }
+
+  async #awaitContent(): Promise<void> {
     const { attempt } = this.#parts;
     while (!this.#ended && !attempt.progress.hasContent) {
       if (this.#pending.length > MAX_OPENING_CHARACTERS) throw new Failure('providerError', 'no_content');
@@ -40,21 +67,24 @@ export class Relay {
     }
     // Content commits even when a failure came in the same read, so the outcome does not depend on packet sizes.
     if (this.#failure && !attempt.progress.hasContent) throw this.#failure;
-    attempt.commit();
+    attempt.markContent();
+  }
+
+  #commit(): string {
+    this.#parts.attempt.commit();
+    return this.#handOver();
+  }
+
+  #handOver(): string {
+    this.#handedOverAt = performance.now();
     return this.#pending.take();
   }
 
-  /** The next text for the caller, or nothing at the end. All that came before a failure is given out first. */
-  async next(): Promise<string | undefined> {
+  async #readOn(): Promise<void> {
     const { attempt, reader, idleMs } = this.#parts;
-    while (!this.#ended && this.#pending.length === 0) {
-      if (reader.finish === undefined) attempt.limit('idle', idleMs);
-      await this.#read();
-      attempt.lift('idle');
-    }
-    if (this.#pending.length > 0) return this.#pending.take();
-    if (this.#failure) throw this.#failure;
-    return undefined;
+    if (reader.finish === undefined) attempt.limit('idle', idleMs);
+    await this.#read();
+    attempt.lift('idle');
   }
 
   async #read(): Promise<void> {

@@ -35,7 +35,7 @@ export async function reportUsage({ state }: Gateway, call: Call, { key, tenant,
 }
 
 function describeLimit([{ owner, measure, claim }, { level }]: [Need, ClaimState]): object | [] {
-  if (claim.kind === 'counter') return [];
+  if (claim.kind !== 'bucket' && claim.kind !== 'slots') return [];
   const [limit, remaining] =
     claim.kind === 'bucket' ? [claim.perMinute, Math.floor(level)] : [claim.limit, claim.limit - level];
   return { scope: owner, measure, limit, remaining: Math.max(0, remaining) };

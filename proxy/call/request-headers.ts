@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { dataClasses, LABEL_LENGTH, LABEL_PATTERN, MAX_DATA_CLASSES } from '../../crds/schema/fields.ts';
 import { type Workload, workload } from '../../crds/schema/limits.ts';
+import { type Strategy, strategy } from '../../crds/schema/model-alias.ts';
 import { nanoUsd } from '../../policy/money.ts';
 import { invalidField } from '../errors/gateway-error.ts';
 
@@ -10,6 +11,8 @@ export const MAX_USER_LENGTH = 256;
 export interface CallOptions {
   readonly feature: string | undefined;
   readonly user: string | undefined;
+  readonly conversation: string | undefined;
+  readonly strategy: Strategy | undefined;
   readonly deadlineMs: number | undefined;
   readonly workload: Workload | undefined;
   /** Nano-dollars. */
@@ -27,16 +30,21 @@ export function readCallOptions(headers: IncomingHttpHeaders): CallOptions {
     return value;
   }
 
+  const readName = (header: string) =>
+    read(header, `at most ${MAX_USER_LENGTH} characters`, (text) => text.length <= MAX_USER_LENGTH && text);
+
   return {
     feature: read(
       'x-sluice-feature',
       `up to ${LABEL_LENGTH} letters, digits and any of "-_.:/"`,
       (text) => text.length <= LABEL_LENGTH && LABEL_PATTERN.test(text) && text,
     ),
-    user: read(
-      'x-sluice-user',
-      `at most ${MAX_USER_LENGTH} characters`,
-      (text) => text.length <= MAX_USER_LENGTH && text,
+    user: readName('x-sluice-user'),
+    conversation: readName('x-sluice-conversation'),
+    strategy: read(
+      'x-sluice-strategy',
+      `one of ${strategy.options.join(', ')}`,
+      (text) => strategy.safeParse(text).data,
     ),
     deadlineMs: read(
       'x-sluice-deadline-ms',

@@ -1,49 +1,66 @@
 import { inForce, selects } from '../../policy/limits/select.ts';
-import type { Budget, Limit } from '../../policy/limits/types.ts';
+import type { Budget, Limit, Selector } from '../../policy/limits/types.ts';
 import { plan } from '../../policy/plan/plan.ts';
-import type { Demand, Plan, Step } from '../../policy/plan/types.ts';
+import type { Demand, Plan, Signals, Step } from '../../policy/plan/types.ts';
 import { PROVIDER_TYPES } from '../../policy/provider-types.ts';
 import { settingsOf } from '../../policy/snapshot.ts';
 import type { CallRequest, Target } from '../dialects/dialect.ts';
 import type { Remedy } from '../providers/failure.ts';
 import type { Call, Terms } from './call.ts';
+import type { Gateway } from './gateway.ts';
 import type { Recollection } from './recall.ts';
 
-/** A request, the only ways by which it may leave, and what it must be admitted against. */
-export interface Route {
+/** A request, and all that a plan for it is made from. */
+export interface Intent {
   readonly terms: Terms;
   readonly request: CallRequest;
   readonly recalled: Recollection;
+  readonly signals: Signals;
+  /** The budgets that have sent it to another alias already. */
+  readonly breached?: readonly Budget[];
+}
+
+/** A request, the only ways by which it may leave, and what it must be admitted against. */
+export interface Route extends Intent {
   readonly demand: Demand;
   readonly limits: readonly Limit[];
   readonly budgets: readonly Budget[];
   /** Those of the budgets that can stop it. */
   readonly hardBudgets: readonly Budget[];
-  /** The budgets that have sent it to another alias already. */
-  readonly breached: readonly Budget[];
   readonly plan: Plan;
 }
 
 const NO_REMEDIES: ReadonlySet<Remedy> = new Set();
 
-export function planRoute(
-  call: Call,
-  request: CallRequest,
-  given: Terms,
-  recalled: Recollection,
-  breached: readonly Budget[] = [],
-): Route {
-  const { alias, tenant, key, feature, workload, costCeiling } = given;
+export const signalsFor = ({ health }: Gateway, call: Call): Signals => ({
+  random: Math.random,
+  now: call.receivedAt,
+  healthOf: (step) => health.of(step).health.summary(call.request?.stream === true, performance.now()),
+});
+
+/** Plans a route, and makes it the call's. */
+export function planRoute(call: Call, intent: Intent): Route {
+  const route = weighRoute(call, intent);
+  call.terms = route.terms;
+  call.plan = route.plan;
+  return route;
+}
+
+/** Plans a route that the call may not take. */
+export function weighRoute(call: Call, { request, terms: given, recalled, signals, breached = [] }: Intent): Route {
+  const { alias, via, tenant, key, feature, workload, costCeiling } = given;
   const { snapshot } = call.policy;
   const origins = [...recalled.origins.values()];
   // Stored state keeps the classes of the data that went into it, and comes back as input.
   const terms = { ...given, dataClasses: [...new Set([given, ...origins].flatMap(({ dataClasses }) => dataClasses))] };
   const demand = { ...request, inputBound: request.inputBound + origins.reduce((sum, { tokens }) => sum + tokens, 0) };
 
-  const subject = { key: key.name, alias: alias.name, feature };
-  const limits = [...(tenant.limits ?? []), ...(key.limits ?? [])].filter((limit) => selects(limit, subject));
+  const applies = (selector: Selector) =>
+    [alias.name, ...via].some((name) => selects(selector, { key: key.name, alias: name, feature }));
+  // A side call spends a caller's money, but is not one of its requests.
+  const limits = call.side ? [] : [...(tenant.limits ?? []), ...(key.limits ?? [])].filter(applies);
   const billable = request.inputBound > 0 ? [...(tenant.budgets ?? []), ...(key.budgets ?? [])] : [];
-  const budgets = billable.filter((budget) => selects(budget, subject) && inForce(budget, call.receivedAt));
+  const budgets = billable.filter((budget) => applies(budget) && inForce(budget, call.receivedAt));
   const hardBudgets = budgets.filter(
     (budget) => budget.onBreach !== 'notify' && budget.degradeTo !== alias.name && !breached.includes(budget),
   );
@@ -51,28 +68,36 @@ export function planRoute(
   const facts = {
     ...demand,
     ...terms,
-    costCeiling,
+    costCeiling: costCeiling === undefined ? undefined : costCeiling - call.sideCharge,
     budgeted: budgets.some(({ unit }) => unit === 'usd'),
     degraded: breached.length > 0,
-    maxAttempts: settingsOf(snapshot).workloads[workload]?.maxAttempts,
+    maxAttempts:
+      call.side?.purpose === 'mirror' || call.side?.purpose === 'probe'
+        ? 1
+        : settingsOf(snapshot).workloads[workload]?.maxAttempts,
     pin: recalled.pin,
     inexpressibleBy: (step: Step) => request.inexpressibleBy(targetOf({ terms, request, recalled }, step, undefined)),
   };
-  call.terms = terms;
-  call.plan = plan(snapshot, facts, { random: Math.random, now: call.receivedAt });
-  return { terms, request, recalled, demand, limits, budgets, hardBudgets, breached, plan: call.plan };
+  return {
+    terms,
+    request,
+    recalled,
+    signals,
+    demand,
+    limits,
+    budgets,
+    hardBudgets,
+    breached,
+    plan: plan(snapshot, facts, signals),
+  };
 }
 
 /** The route through the alias that a spent budget names. It passes every filter afresh. */
-export function degradeRoute(
-  call: Call,
-  { request, terms, recalled, breached }: Route,
-  budget: Budget,
-  name: string,
-): Route {
+export function degradeRoute(call: Call, route: Route, budget: Budget, name: string): Route {
+  const { terms, breached = [] } = route;
   call.degradedFrom ??= terms.alias.name;
   const alias = call.policy.snapshot.aliases.get(name) ?? terms.alias;
-  return planRoute(call, request, { ...terms, alias }, recalled, [...breached, budget]);
+  return planRoute(call, { ...route, terms: { ...terms, alias, via: [] }, breached: [...breached, budget] });
 }
 
 export function targetOf(

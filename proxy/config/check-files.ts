@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { Compilation } from '../../policy/compile/compile.ts';
 import { compileFiles, type FileContext } from './compile-files.ts';
 import type { ParsedFile } from './documents.ts';
 import type { Finding } from './finding.ts';
@@ -8,7 +9,7 @@ import { listPolicyFiles, readPolicyFile } from './policy-files.ts';
 export async function checkFiles(
   paths: readonly string[],
   context: FileContext,
-): Promise<{ objects: number; findings: Finding[] }> {
+): Promise<{ compilation: Compilation; objects: number; findings: Finding[] }> {
   const listed = (await Promise.all(paths.map(listPolicyFiles))).flat();
   const files: ParsedFile[] = [];
   for (const file of new Map(listed.map((entry) => [resolve(entry.path), entry])).values())
@@ -26,5 +27,5 @@ export async function checkFiles(
       suggestion,
     });
   }
-  return { objects, findings };
+  return { compilation, objects, findings };
 }

@@ -9,14 +9,14 @@ const ERROR_TYPES: Record<number, string> = {
 };
 
 /** The members that describe an error, in whichever envelope it goes. */
-export const errorMembers = ({ code, kind, message, details }: GatewayError) => ({
+export const errorMembers = ({ shownCode, kind, message, details }: GatewayError) => ({
   type: ERROR_TYPES[kind.status] ?? (kind.status < 500 ? 'invalid_request_error' : 'api_error'),
-  code,
+  code: shownCode,
   message,
   param: details.param ?? null,
   retriable: kind.retriable,
   retry_after_ms: details.retryAfterMs ?? null,
-  human_hint: kind.humanHint,
+  human_hint: details.refusal?.humanHint ?? kind.humanHint,
   model_action: kind.modelAction,
   fields: details.fields ?? {},
 });

@@ -5,6 +5,8 @@ interface Details {
   readonly param?: string;
   readonly retryAfterMs?: number;
   readonly fields?: Readonly<Record<string, unknown>>;
+  /** Policy's own code and hint, which are shown in place of the catalogue's. */
+  readonly refusal?: { readonly code?: string; readonly humanHint?: string } | undefined;
 }
 
 /** An error for the caller. All of it is shown, so it holds no secret, prompt or internal address. */
@@ -18,6 +20,10 @@ export class GatewayError extends Error {
     this.code = code;
     this.kind = CATALOGUE[code];
     this.details = details;
+  }
+
+  get shownCode(): string {
+    return this.details.refusal?.code ?? this.code;
   }
 }
 

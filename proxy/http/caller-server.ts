@@ -3,9 +3,9 @@ import type { Policy } from '../../policy/snapshot.ts';
 import { EMPTY_TABLES } from '../../policy/snapshot-format.ts';
 import { Call, type Endpoint } from '../call/call.ts';
 import { countTokens } from '../call/count-tokens.ts';
-import { refuse } from '../call/deliver.ts';
+import { record, refuse } from '../call/deliver.ts';
 import type { Gateway } from '../call/gateway.ts';
-import { record, serveCall, serveQuestion } from '../call/life.ts';
+import { serveCall, serveQuestion } from '../call/life.ts';
 import { listModels } from '../call/list-models.ts';
 import { reportUsage } from '../call/report-usage.ts';
 import { chatCaller } from '../dialects/chat/index.ts';
@@ -13,7 +13,6 @@ import { embeddingsCaller } from '../dialects/embeddings/index.ts';
 import { countTokensCaller, messagesCaller } from '../dialects/messages/index.ts';
 import { responsesCaller } from '../dialects/responses/index.ts';
 import { clip, GatewayError } from '../errors/gateway-error.ts';
-import type { CallsInFlight } from './calls-in-flight.ts';
 import { type ChannelOptions, HttpChannel } from './http-channel.ts';
 
 const MODEL_ENDPOINTS: readonly (Endpoint & { obtain?: typeof countTokens })[] = [
@@ -41,7 +40,6 @@ const UPLOAD_TIMEOUT_MS = 300_000;
 
 export interface CallerServerParts {
   readonly gateway: Gateway;
-  readonly calls: CallsInFlight;
   readonly channelOptions: ChannelOptions;
   /** Nothing until a policy has been loaded. */
   readonly policy: () => Policy | undefined;
@@ -49,13 +47,7 @@ export interface CallerServerParts {
 }
 
 /** The port that applications call. Fastify routes; each call then reads and answers for itself. */
-export function createCallerServer({
-  gateway,
-  calls,
-  channelOptions,
-  policy,
-  draining,
-}: CallerServerParts): FastifyInstance {
+export function createCallerServer({ gateway, channelOptions, policy, draining }: CallerServerParts): FastifyInstance {
   function begin(route: Endpoint | string, reply: FastifyReply): Call {
     const endpoint = typeof route === 'string' ? shared(route, reply.request) : route;
     reply.hijack();
@@ -102,7 +94,7 @@ export function createCallerServer({
   for (const endpoint of MODEL_ENDPOINTS) {
     server.post(
       endpoint.path,
-      handle(endpoint, (call) => calls.track(call, serveCall(gateway, call, endpoint.obtain))),
+      handle(endpoint, (call) => gateway.calls.track(call, serveCall(gateway, call, endpoint.obtain))),
     );
   }
   const models = handle(MODEL_LIST, (call, { params }) =>

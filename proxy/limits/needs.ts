@@ -12,7 +12,7 @@ import type { Ticket } from './ticket.ts';
 export type Measure = 'rpm' | 'tpm' | 'concurrent';
 
 export interface Need extends Ticket {
-  readonly source: 'tenant' | 'overflow' | 'provider' | 'spendBreaker';
+  readonly source: 'tenant' | 'overflow' | 'provider' | 'spendBreaker' | 'retryBudget';
   /** Whose it is, in words. */
   readonly owner: string;
   readonly measure: Measure | Budget['unit'];

@@ -26,6 +26,7 @@ export class Outage {
 
   #shrink(claim: Claim, remainder: number): Claim {
     const replicas = this.#replicas;
+    if (claim.kind === 'breaker') return claim;
     if (claim.kind === 'counter') return { ...claim, limit: this.allowance(remainder) };
     if (claim.kind === 'slots') {
       const slots = <Slots extends { limit: number }>(given: Slots) => ({

@@ -43,3 +43,22 @@ export function corrections(findings: readonly Finding[], headers: IncomingHttpH
     return { scope: found.need.scope, change: { kind: 'lower', key, capacity, perMinute, level: Number(reported) } };
   });
 }
+
+/** The greatest share of a rate that a provider says is used, if it says. */
+export function providerUse(headers: IncomingHttpHeaders): number | undefined {
+  const shares = KINDS.flatMap(([, name]) => {
+    const read = (part: string) =>
+      Number(headers[`x-ratelimit-${part}-${name}`] ?? headers[`anthropic-ratelimit-${name}-${part}`]);
+    const [left, limit] = [read('remaining'), read('limit')];
+    return limit > 0 && left >= 0 && left <= limit ? 1 - left / limit : [];
+  });
+  return shares.length > 0 ? Math.max(...shares) : undefined;
+}
+
+/** The greatest share that is used of the limits which policy gives a model and its provider. */
+export const limitUse = (findings: readonly Finding[]): number =>
+  findings.reduce((most, { need, claim, state: { level } }) => {
+    if (need.source !== 'provider') return most;
+    if (claim.kind === 'bucket') return Math.max(most, Math.min(1, 1 - (level - claim.cost) / claim.capacity));
+    return claim.kind === 'slots' ? Math.max(most, (level + 1) / claim.limit) : most;
+  }, 0);

@@ -38,7 +38,8 @@ export const slowest = (findings: readonly Finding[]): Finding | undefined =>
   findings.toSorted((a, b) => waitFor(b) - waitFor(a))[0];
 
 export function describeLimit({ owner, measure, claim }: Need): string {
-  return `${owner} is at its limit of ${claim.kind === 'bucket' ? claim.perMinute : claim.limit} ${MEASURE_WORDS[measure]}`;
+  const limit = 'perMinute' in claim ? claim.perMinute : 'limit' in claim && claim.limit;
+  return `${owner} is at its limit of ${limit} ${MEASURE_WORDS[measure]}`;
 }
 
 export function rateLimited(finding: Finding): GatewayError {

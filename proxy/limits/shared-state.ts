@@ -59,7 +59,7 @@ export class SharedState {
     // A request that went unanswered may still be carried out.
     for (const ticket of tickets) this.#taken.set(ticket, { shared: asked });
     const { outage, journal } = this.link;
-    if (!outage || !alone || journal.full) {
+    if (!outage || !alone || (journal.full && tickets.some(({ claim }) => claim.kind === 'counter'))) {
       this.release(tickets);
       return undefined;
     }
@@ -175,9 +175,9 @@ export class SharedState {
 
   #renewals(): Scoped[] {
     return [...this.#taken].flatMap(([ticket, taken]) => {
-      if (taken.local) void applyEach(taken.local.outage.backend, renewalsOf(taken.local.ticket));
+      if (taken.local) void applyEach(taken.local.outage.backend, renewalsOf(taken.local.ticket, taken.state));
       taken.shared = true;
-      return renewalsOf(ticket);
+      return renewalsOf(ticket, taken.state);
     });
   }
 }

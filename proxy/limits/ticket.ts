@@ -1,4 +1,4 @@
-import type { Backend, Change, Claim, ClaimState } from '../../store/backend.ts';
+import { type Backend, type Change, type Claim, type ClaimState, leasesKey } from '../../store/backend.ts';
 
 /** A claim in its scope. */
 export interface Ticket {
@@ -66,18 +66,20 @@ export const applyEach = (backend: Backend, changes: readonly Scoped[]) =>
           some.map(({ change }) => change),
           LEASE_MS,
         )
-      ).spends,
+      ).shifts,
     MAX_BATCH,
   );
 
 /** The changes that keep a claim alive, or bring it back. */
-export function renewalsOf({ scope, claim }: Ticket): Scoped[] {
+export function renewalsOf({ scope, claim }: Ticket, state: ClaimState | undefined): Scoped[] {
+  if (claim.kind === 'breaker') return probeChanges(scope, claim, state, 'lease');
   if (claim.kind === 'counter') return claim.amount > 0 ? [{ scope, change: { ...claim, kind: 'hold' } }] : [];
   return claim.kind === 'slots' ? slotChanges(scope, claim, 'lease') : [];
 }
 
 /** The changes that free a slot, or correct a bucket from its estimate to what was used. */
 export function returnsOf({ scope, claim }: Ticket, state: ClaimState | undefined, used: number): Scoped[] {
+  if (claim.kind === 'breaker') return probeChanges(scope, claim, state, 'free');
   if (claim.kind === 'slots') return slotChanges(scope, claim, 'free');
   if (claim.kind !== 'bucket' || used === claim.cost) return [];
   const buckets = claim.share && state?.fromShare ? [claim, claim.share] : [claim];
@@ -89,3 +91,11 @@ export function returnsOf({ scope, claim }: Ticket, state: ClaimState | undefine
 
 const slotChanges = (scope: string, claim: Claim & { kind: 'slots' }, kind: 'lease' | 'free'): Scoped[] =>
   (claim.share ? [claim, claim.share] : [claim]).map(({ key }) => ({ scope, change: { kind, key, hold: claim.hold } }));
+
+const probeChanges = (
+  scope: string,
+  { key, hold }: Claim & { kind: 'breaker' },
+  state: ClaimState | undefined,
+  kind: 'lease' | 'free',
+): Scoped[] =>
+  state?.breaker && state.breaker.phase !== 'closed' ? [{ scope, change: { kind, key: leasesKey(key), hold } }] : [];

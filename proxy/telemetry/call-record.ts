@@ -25,12 +25,14 @@ const usageRecord = ({ input, output, cacheRead, cacheWrite, cacheWrite1h, reaso
 const attemptRecord = (attempt: Attempt) => ({
   provider: attempt.step.provider.name,
   model: attempt.step.model,
+  kind: attempt.move.kind,
   credential: attempt.credentialId ?? null,
   status: attempt.status ?? null,
   class: attempt.failure?.class ?? ('ok' as const),
   provider_error_code: attempt.failure?.code ?? null,
   provider_request_id: attempt.providerRequestId ?? null,
   remedy: attempt.remedy ?? null,
+  unchecked: attempt.unchecked,
   latency_ms: milliseconds(attempt.latencyMs),
   usage: usageRecord(attempt.usage),
   usage_estimated: attempt.usageEstimated,
@@ -44,13 +46,14 @@ const droppedRecord = ({ field: _, detail, ...dropped }: Dropped) =>
 
 /** All that happened in a call that has ended, with none of its content. */
 export function recordOf(call: Call) {
-  const { key, terms, plan, attempts } = call;
-  const last = attempts.at(-1);
+  const { key, terms, plan, attempts, side, decisions, decisive: last } = call;
+  const routed = decisions.filter(({ outcome }) => outcome === 'taken');
   const fallback = fallbackOf(call);
   return {
     version: RECORD_VERSION,
-    type: 'call' as const,
+    type: side ? ('side_call' as const) : ('call' as const),
     request_id: call.id,
+    ...(side && { purpose: side.purpose, parent_request_id: side.parentId ?? null }),
     ts: new Date(call.receivedAt).toISOString(),
     tenant: key?.tenant ?? null,
     caller: key?.name ?? null,
@@ -63,7 +66,9 @@ export function recordOf(call: Call) {
     replayed: call.replayed !== undefined,
     degraded_from: call.degradedFrom ?? null,
     stream: call.request?.stream ?? false,
-    route_reason: last?.step.reason ?? null,
+    routed_from: routed[0]?.alias ?? null,
+    decisions,
+    route_reason: routed.at(-1)?.rule ?? last?.step.reason ?? null,
     provider: last?.step.provider.name ?? null,
     model: last?.step.model ?? null,
     region: last?.step.provider.region ?? null,
@@ -78,7 +83,7 @@ export function recordOf(call: Call) {
     partial: last?.committedAtMs !== undefined && last.finish === undefined,
     credential: last?.credentialId ?? null,
     status: call.channel.status ?? CALLER_GONE,
-    error_code: call.error?.code ?? null,
+    error_code: call.error?.shownCode ?? null,
     cancelled: call.interruption?.failure.class === 'cancelled',
     usage: usageRecord(attempts.reduce((sum, { usage }) => addUsage(sum, usage), NO_USAGE)),
     usage_estimated: attempts.some(({ usageEstimated }) => usageEstimated),

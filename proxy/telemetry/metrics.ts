@@ -1,4 +1,6 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { PHASES } from '../../store/breaker.ts';
+import type { KnownModel } from '../health/health-board.ts';
 import type { CallRecord } from './call-record.ts';
 import { seriesLimit } from './series-limit.ts';
 
@@ -10,6 +12,7 @@ export interface Gauges {
   readonly revision: () => string | undefined;
   readonly callsInFlight: () => number;
   readonly storeIsUp: () => boolean;
+  readonly models: () => readonly KnownModel[];
 }
 
 export type Metrics = ReturnType<typeof createMetrics>;
@@ -91,6 +94,61 @@ export function createMetrics(gauges: Gauges) {
     },
   });
 
+  function modelGauge(name: string, help: string, read: (model: KnownModel) => number): void {
+    new Gauge({
+      name,
+      help,
+      labelNames: ['provider', 'model'],
+      registers,
+      collect() {
+        this.reset();
+        for (const known of gauges.models()) this.set({ provider: known.provider, model: known.model }, read(known));
+      },
+    });
+  }
+  modelGauge('sluice_health_score', "A model's health as this replica sees it, up to 1.", ({ health }) =>
+    health.score(performance.now()),
+  );
+  modelGauge('sluice_breaker_state', "A model's breaker: 0 closed, 1 open, 2 half open, 3 held open.", ({ breaker }) =>
+    PHASES.indexOf(breaker?.phase ?? 'closed'),
+  );
+  const breakerTransition = counter('sluice_breaker_transitions_total', "Changes of a breaker's state.", [
+    'provider',
+    'model',
+    'to',
+  ]);
+  const routes = counter('sluice_routes_total', 'Calls that reached a model, by the reason for it.', [
+    'alias',
+    'reason',
+  ]);
+  const tierDecisions = counter('sluice_tier_decisions_total', 'What routes and classifiers made of calls.', [
+    'alias',
+    'rule',
+    'outcome',
+    'to',
+  ]);
+  const drops = counter('sluice_dropped_routes_total', 'Models that calls left out or passed over.', [
+    'alias',
+    'provider',
+    'model',
+    'reason',
+  ]);
+  const furtherAttempts = counter('sluice_further_attempts_total', 'Retries, hedges and their kin, by outcome.', [
+    'alias',
+    'kind',
+    'class',
+  ]);
+  const sideCalls = counter('sluice_side_calls_total', 'Calls that the gateway made for itself.', [
+    'alias',
+    'purpose',
+    'code',
+  ]);
+  const sideDuration = latency('sluice_side_call_duration_seconds', 'The length of those that reached a provider.', [
+    'alias',
+    'purpose',
+  ]);
+  const shed = counter('sluice_shed_total', 'Calls turned away because the replica was too full.', ['workload']);
+
   const budgetLabels = ['tenant', 'scope', 'period', 'unit'] as const;
   const budgetAlert = counter('sluice_budget_alerts_total', 'Thresholds of budgets that spend has crossed.', [
     ...budgetLabels,
@@ -110,14 +168,25 @@ export function createMetrics(gauges: Gauges) {
     const tenant = record.tenant ?? '';
     const alias = record.alias ?? '';
     const code = record.error_code ?? (record.cancelled ? 'CANCELLED' : 'OK');
-    requests({ endpoint: record.endpoint, tenant, alias, status: String(record.status), code });
+    const { purpose } = record;
+    if (purpose) sideCalls({ alias, purpose, code });
+    else requests({ endpoint: record.endpoint, tenant, alias, status: String(record.status), code });
+    for (const { alias, rule, outcome, to = '' } of record.decisions) tierDecisions({ alias, rule, outcome, to });
+    for (const dropped of record.dropped_routes)
+      if ('provider' in dropped)
+        drops({ alias, provider: dropped.provider, model: dropped.model, reason: dropped.reason });
     if (record.provider === null || record.model === null) return;
 
-    duration({ alias }, record.latency_ms ?? 0);
+    if (purpose) sideDuration({ alias, purpose }, record.latency_ms ?? 0);
+    else {
+      duration({ alias }, record.latency_ms ?? 0);
+      routes({ alias, reason: record.route_reason ?? '' });
+    }
     if (record.ttft_ms !== null) firstToken({ alias, provider: record.provider, model: record.model }, record.ttft_ms);
     if (record.fallback_reason) fallbacks({ alias, reason: record.fallback_reason });
-    for (const { provider, model, usage, cost_usd, class: outcome } of record.attempts) {
+    for (const { provider, model, kind, usage, cost_usd, class: outcome } of record.attempts) {
       attempts({ alias, provider, model, class: outcome });
+      if (kind !== 'first') furtherAttempts({ alias, kind, class: outcome });
       for (const type of TOKEN_TYPES)
         if (usage[type] > 0) tokens({ tenant, alias, provider, model, type }, usage[type]);
       if (cost_usd !== null) cost({ tenant, alias, provider, model }, Number(cost_usd));
@@ -127,6 +196,8 @@ export function createMetrics(gauges: Gauges) {
   return {
     registry,
     observe,
+    breakerTransition,
+    shed,
     budgetAlert,
     budgetUsed,
     forgetBudgets: () => used.reset(),

@@ -64,7 +64,7 @@ describe.each(Object.keys(BACKENDS))('%s', (name) => {
     const scope = randomUUID();
     return {
       granted: async (claims, leaseMs = LONG) => (await backend.take(scope, [claims].flat(), leaseMs)).granted,
-      apply: async (change, leaseMs = LONG) => (await backend.apply(scope, [change], leaseMs)).spends[0],
+      apply: async (change, leaseMs = LONG) => (await backend.apply(scope, [change], leaseMs)).shifts[0],
       state: async (claim = counter('', 0)) => (await backend.read(scope, [claim])).states[0],
     };
   }

@@ -16,7 +16,13 @@ export async function startGateway(resources, options = {}) {
   const source = { current: resources && compile([...resources, TEST_KEYS]), close() {} };
   const logged = [];
   const log = pino({}, { write: (line) => logged.push(line) });
-  const limits = { maxBodyBytes: 32 * 1024 * 1024, maxBodyDepth: 128, shutdownGraceMs: 0, environment: {} };
+  const limits = {
+    maxBodyBytes: 32 * 1024 * 1024,
+    maxBodyDepth: 128,
+    maxCallsInFlight: 10_000,
+    shutdownGraceMs: 0,
+    environment: {},
+  };
   const proxy = await startProxy({
     source,
     log,
