@@ -1,7 +1,10 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { breakerCommand } from './breaker.ts';
 import { demoCommand } from './demo.ts';
+import { diffCommand } from './diff.ts';
+import { explainCommand } from './explain.ts';
 import { readSwitchVariables } from './flags.ts';
 import { keyCommand } from './key.ts';
 import { operatorCommand } from './operator.ts';
@@ -22,6 +25,9 @@ const program = new Command('sluice')
   .addCommand(serveCommand())
   .addCommand(operatorCommand())
   .addCommand(validateCommand())
+  .addCommand(explainCommand())
+  .addCommand(diffCommand())
+  .addCommand(breakerCommand())
   .addCommand(keyCommand())
   .addCommand(simulateCommand())
   .addCommand(demoCommand());
