@@ -14,6 +14,7 @@ import type { BodyLimits } from './http/read-body.ts';
 import { type ClusterIssuer, TokenVerifier } from './identity/tokens.ts';
 import { BudgetWatch } from './limits/budget-watch.ts';
 import { openState } from './limits/open-state.ts';
+import { RefusalPace } from './limits/refusal-pace.ts';
 import type { SharedState } from './limits/shared-state.ts';
 import { ProviderClient } from './providers/client.ts';
 import { CredentialPool } from './providers/credential-pool.ts';
@@ -35,6 +36,7 @@ export interface ProxyOptions extends BodyLimits {
   /** Default: state is kept in memory. */
   readonly redis?: RedisSettings | undefined;
   readonly cluster?: ClusterIssuer | undefined;
+  readonly storePatienceMs?: number;
   readonly heartbeatMs?: number;
   readonly shutdownGraceMs?: number;
 }
@@ -62,7 +64,7 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
   const audit = openAuditLog(options.auditLog, log, metrics.auditDropped);
   const client = new ProviderClient(options.environment);
   const tokens = new TokenVerifier((url) => client.fetchJson(url), options.cluster, log);
-  const state: SharedState = await openState(options.redis, log);
+  const state: SharedState = await openState(options.redis, log, options.storePatienceMs);
   const budgets = new BudgetWatch({ state, audit, metrics, snapshot: () => source.current?.snapshot });
   await budgets.survey();
   const gateway: Gateway = {
@@ -71,6 +73,7 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
     tokens,
     state,
     budgets,
+    refusals: new RefusalPace(),
     health,
     breakers: new Breakers(state, audit, metrics),
     retries: new RetryEarnings(state.link),

@@ -207,8 +207,10 @@ export class Admission {
       call.side ||
       this.#waitedMs + napMs > LONGEST_WAIT_MS ||
       napMs > call.timeLeftMs / 2
-    )
+    ) {
+      await this.#gateway.refusals.hold(tenant.name, performance.now(), (delayMs) => pause(delayMs, call.signal));
       throw rateLimited(worst);
+    }
     this.#waitedMs += Math.max(napMs, POLL_MS / 10);
     await pause(napMs, call.signal);
     if (!call.isLive()) throw call.interruption?.error ?? rateLimited(worst);

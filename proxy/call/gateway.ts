@@ -4,6 +4,7 @@ import type { HealthBoard } from '../health/health-board.ts';
 import type { RetryEarnings } from '../health/retry-budget.ts';
 import type { TokenVerifier } from '../identity/tokens.ts';
 import type { BudgetWatch } from '../limits/budget-watch.ts';
+import type { RefusalPace } from '../limits/refusal-pace.ts';
 import type { SharedState } from '../limits/shared-state.ts';
 import type { ProviderClient } from '../providers/client.ts';
 import type { CredentialPool } from '../providers/credential-pool.ts';
@@ -19,6 +20,7 @@ export interface Gateway {
   readonly tokens: TokenVerifier;
   readonly state: SharedState;
   readonly budgets: BudgetWatch;
+  readonly refusals: RefusalPace;
   readonly health: HealthBoard;
   readonly breakers: Breakers;
   readonly retries: RetryEarnings;

@@ -3,6 +3,7 @@ import type { Amounts } from '../../policy/limits/worst-case.ts';
 import type { Demand } from '../../policy/plan/types.ts';
 import { settingsOf } from '../../policy/snapshot.ts';
 import { promptTokens } from '../../policy/usage.ts';
+import { asksToReason } from '../dialects/gist.ts';
 import { breakerNews, noteOutcome } from '../health/judge-attempt.ts';
 import { type Need, spendBreakerNeed } from '../limits/needs.ts';
 import { corrections, limitUse, providerUse } from '../limits/rate-headers.ts';
@@ -69,7 +70,7 @@ export class Grant {
     const { findings, demand, hold } = this.#granted;
     const { receivedAt, policy } = this.#call;
 
-    const charge = attempt ? chargeFor(attempt, demand, hold) : { usd: 0, tokens: 0 };
+    const charge = attempt ? chargeFor(attempt, demand, hold, this.#mayReason(attempt)) : { usd: 0, tokens: 0 };
     this.committed = charge.usd;
     if (attempt) {
       attempt.charged = charge.usd;
@@ -86,12 +87,22 @@ export class Grant {
     if (spendPerHour !== undefined && !counted) state.count(spendBreakerNeed(spendPerHour, receivedAt), charge.usd);
   }
 
+  #mayReason({ step }: Attempt): boolean {
+    const { body } = this.#call;
+    const stated = step.facts?.reasoning;
+    if (stated === 'none') return false;
+    return (
+      stated !== undefined || this.#gateway.health.of(step).reasons === true || (!!body && asksToReason(body.value))
+    );
+  }
+
   #report(attempt: Attempt): void {
     const { health, breakers } = this.#gateway;
     const { findings, demand, local } = this.#granted;
     const { hasOwnDeadline } = this.#call;
     const known = health.of(attempt.step);
     known.health.inFlight--;
+    known.reasons ||= attempt.usage.reasoning > 0;
     // Counting tokens runs no model, so it says nothing of one.
     if (demand.inputBound === 0) return;
     noteOutcome(known.health, attempt, hasOwnDeadline, performance.now());

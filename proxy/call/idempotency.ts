@@ -93,9 +93,10 @@ async function obtainFirst(
     // A call that failed leaves the key free for another try.
     if (!call.decisive?.finish || !whole) return records.remove(id);
     const headers = provenanceHeaders(call);
-    const ticket = { scope: tenantScope(tenant), claim: { ...DAILY_ANSWERS, cost: text.length } };
+    const cost = Buffer.byteLength(JSON.stringify({ ...pending, headers, text }));
+    const ticket = { scope: tenantScope(tenant), claim: { ...DAILY_ANSWERS, cost } };
     const room = text.length <= MAX_ANSWER && (await state.take([ticket], true))?.granted;
-    state.settle([ticket], () => text.length);
+    state.settle([ticket], () => cost);
     await records.put(
       id,
       JSON.stringify({ ...pending, headers, text: room ? text : undefined } satisfies Stored),

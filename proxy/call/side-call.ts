@@ -51,6 +51,7 @@ export async function runSideCall(
   const call = new Call(endpoint, channel, policy, { purpose, parentId: parent?.id });
   call.key = parent?.key;
   call.request = request;
+  if (purpose === 'mirror') call.body = parent?.body;
 
   // A mirror outlives its parent. Any other has the parent waiting, and must leave it most of its time.
   const waiting = purpose === 'mirror' ? undefined : parent;

@@ -26,3 +26,8 @@ export function outputSchema({
   if (format.type === 'json_schema') return asObject(asObject(format.json_schema).schema ?? format.schema);
   return format.type === 'json_object' || undefined;
 }
+
+export function asksToReason({ reasoning_effort, reasoning, thinking }: JsonObject): boolean {
+  const asked = reasoning_effort ?? asObject(reasoning).effort ?? asObject(thinking).type;
+  return Boolean(asked) && asked !== 'none' && asked !== 'disabled';
+}

@@ -55,9 +55,7 @@ export class Breakers {
     const { link } = this.#state;
     const change = { ...placeOf(deployment), ...event, rules: breakerRulesOf(provider) };
     const changes = [{ scope: providerScope(provider.name), change }];
-    const told = local
-      ? link.outage && applyEach(link.outage.backend, changes)
-      : link.run((backend) => applyEach(backend, changes));
+    const told = local ? applyEach(link.standIn, changes) : link.run((backend) => applyEach(backend, changes));
     const [shift] = (await told) ?? [];
     const [from, to] = [PHASES[shift?.from ?? -1], PHASES[shift?.to ?? -1]];
     if (to && from !== to) {

@@ -10,6 +10,8 @@ export interface KnownModel extends ModelRef {
   readonly health: ModelHealth;
   /** Whether it was last asked for an embedding, which decides what a synthetic probe asks. */
   embeds: boolean;
+  /** Whether it has ever reported reasoning tokens. */
+  reasons?: boolean;
   breaker?: BreakerView;
 }
 

@@ -41,8 +41,7 @@ export class RetryEarnings {
       { scope: GLOBAL_SCOPE, change: { kind: 'refill', ...bucketOf(settings), amount: this.#unpaid } } as const,
     ];
     this.#unpaid = 0;
-    const { outage } = this.#link;
-    if (outage) void applyEach(outage.backend, changes);
+    if (this.#link.outage) void applyEach(this.#link.standIn, changes);
     else this.#link.send(changes);
   }
 }

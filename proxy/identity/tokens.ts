@@ -81,13 +81,16 @@ export class TokenVerifier {
       clockTolerance: CLOCK_TOLERANCE_S,
     });
 
+    // Without it, a caller could name its own end user, and pass the limits on each.
+    if (!asText(payload.sub)) throw refuse('has a missing or wrong "sub"');
+
     const specificity = (key: Key | undefined) => (key ? Object.keys(key.claims ?? {}).length : -1);
     const [key, rival] = (jwtKeys.get(issuer) ?? [])
       .filter((candidate) => hasClaims(payload, candidate))
       .sort((a, b) => specificity(b) - specificity(a));
     if (!key) throw refuse('is valid, but no GatewayKey matches its claims');
     if (specificity(rival) === specificity(key)) throw refuse('matches two GatewayKeys equally well');
-    return { key, subject: asText(payload.sub) || undefined };
+    return { key, subject: payload.sub };
   }
 
   async #discover(issuer: string): Promise<string> {

@@ -9,10 +9,18 @@ const MAX_UNSENT = 200_000;
 const RECENT_MS = 30_000;
 const MAX_RECENT = 50_000;
 
+interface Total {
+  readonly scope: string;
+  readonly key: string;
+  readonly writer: string;
+  readonly expiresAt: number;
+  total: number;
+}
+
 /** What this replica has spent and released, kept until the store is sure to have it. */
 export class Journal {
   /** A counter that is forgotten starts again under a new writer, so nothing is lost by that. */
-  readonly #totals = new LRUCache<string, { writer: string; total: number }>({
+  readonly #totals = new LRUCache<string, Total>({
     maxSize: MAX_COUNTERS,
     sizeCalculation: () => 1,
   });
@@ -30,10 +38,21 @@ export class Journal {
   /** Adds to this replica's total, and returns the change that says so. */
   spend({ scope, onSpend }: Ticket, { key, hold, ttlMs }: CounterClaim, amount: number): Scoped {
     const id = `${scope} ${key}`;
-    const own = this.#totals.get(id) ?? { writer: randomBytes(8).toString('base64url'), total: 0 };
+    const own = this.#totals.get(id) ?? {
+      scope,
+      key,
+      writer: randomBytes(8).toString('base64url'),
+      expiresAt: Date.now() + ttlMs,
+      total: 0,
+    };
     own.total = Math.min(own.total + amount, Number.MAX_SAFE_INTEGER);
     this.#totals.set(id, own);
-    return { scope, onSpend, change: { kind: 'settle', key, hold, ...own, ttlMs } };
+    return { scope, onSpend, change: { kind: 'settle', key, hold, writer: own.writer, total: own.total, ttlMs } };
+  }
+
+  /** The least that a counter can truly stand at. */
+  totalOf({ scope, claim }: Ticket): number {
+    return claim.kind === 'counter' ? (this.#totals.peek(`${scope} ${claim.key}`)?.total ?? 0) : 0;
   }
 
   note(entry: Scoped): void {
@@ -58,6 +77,14 @@ export class Journal {
   doubtRecent(): void {
     for (const [id, { entry }] of this.#recent) if (!this.#unsent.has(id)) this.#unsent.set(id, entry);
     this.#recent.clear();
+  }
+
+  /** Likewise every total, for a store that may have forgotten anything. */
+  doubtTotals(now: number): void {
+    for (const { scope, key, writer, total, expiresAt } of this.#totals.values()) {
+      const entry: Scoped = { scope, change: { kind: 'settle', key, hold: '', writer, total, ttlMs: expiresAt - now } };
+      if (total > 0 && expiresAt > now && !this.#unsent.has(identityOf(entry))) this.note(entry);
+    }
   }
 }
 

@@ -10,6 +10,9 @@ import { applyEach, LEASE_MS, type Scoped } from './ticket.ts';
 const TICK_MS = 250;
 const RENEW_MS = 2000;
 const MAX_CAUSES = 8;
+/** A store is up again once it has taken this many writes in a row, each as quickly as a call needs. */
+const PROOFS = 3;
+const WITNESS_MS = 600_000;
 
 export type Connect = (onFault: (cause: Error) => void) => Backend & { close(): void };
 
@@ -18,13 +21,18 @@ export class Link {
   readonly journal = new Journal();
   /** Set while the store is down, which it is until it has first answered. */
   outage: Outage | undefined = new Outage(1);
+  /** Judges claims during an outage. It outlives each, so a store that comes and goes refills nothing. */
+  readonly standIn = new MemoryBackend();
   readonly #backend: ReturnType<Connect>;
   readonly #log: Logger;
   readonly #renewals: () => Scoped[];
-  readonly #patience = new Patience();
+  readonly #patience: Patience;
   readonly #localRecords = new MemoryBackend();
   readonly #replica = { kind: 'slots', key: 'replicas', hold: randomUUID(), limit: 0, forced: true } as const;
   readonly #timer: NodeJS.Timeout;
+  /** A number that this replica writes at each renewal. To read back less means that the store has lost data. */
+  readonly #witness = { key: `witness:${this.#replica.hold}`, written: 0 };
+  #mayHaveForgotten = false;
   #replicas = 1;
   #renewedAt = 0;
   #busy = false;
@@ -34,10 +42,11 @@ export class Link {
   readonly #causes = new Set<string>();
 
   /** `renewals` gives the leases of the calls under way. */
-  constructor(connect: Connect, log: Logger, renewals: () => Scoped[]) {
+  constructor(connect: Connect, log: Logger, renewals: () => Scoped[], patienceMs?: number) {
+    this.#patience = new Patience(patienceMs);
     this.#log = log;
     this.#renewals = renewals;
-    this.#backend = connect((cause) => this.#lose(cause));
+    this.#backend = connect((cause) => this.distrust(cause));
     this.#timer = setInterval(() => void this.tend(), TICK_MS).unref();
   }
 
@@ -89,6 +98,12 @@ export class Link {
       void (await Promise.all([this.#localRecords.remove(key), this.run((backend) => backend.remove(key))])),
   };
 
+  /** Takes the store as down until it has been told again all that this replica has spent. */
+  distrust(cause = new Error('it has lost data')): void {
+    this.#mayHaveForgotten = true;
+    this.#lose(cause);
+  }
+
   /** Renews leases, and after an outage writes back what the store has missed. */
   async tend(): Promise<void> {
     if (this.#busy || (!this.outage && performance.now() - this.#renewedAt < RENEW_MS)) return;
@@ -116,7 +131,15 @@ export class Link {
 
   async #catchUp(): Promise<void> {
     await this.#renew();
+    if (this.#mayHaveForgotten) this.journal.doubtTotals(Date.now());
+    this.#mayHaveForgotten = false;
     await this.#deliver(this.journal.unsent);
+    try {
+      for (let proof = 0; proof < PROOFS; proof++) await this.#patience.for(this.#writeWitness());
+    } catch (cause) {
+      return this.#report(cause as Error);
+    }
+    if (this.#mayHaveForgotten) return;
     this.outage = undefined;
     // Calls went on meanwhile. This goes out ahead of any new claim.
     void this.run(() => this.#deliver(this.journal.unsent));
@@ -126,27 +149,41 @@ export class Link {
 
   async #renew(): Promise<void> {
     this.#renewedAt = performance.now();
-    const [, , { states }] = await Promise.all([
+    const { key, written } = this.#witness;
+    const [[witnessed = 0], , , { states }] = await Promise.all([
+      this.#backend.get([key]),
       applyEach(this.#backend, this.#renewals()),
       this.#backend.take(GLOBAL_SCOPE, [this.#replica], LEASE_MS),
       this.#backend.read(GLOBAL_SCOPE, [this.#replica]),
     ]);
+    if (Number(witnessed) < written) this.distrust();
+    await this.#writeWitness();
     const counted = Math.max(1, states[0]?.level ?? 1);
     // Just after an outage the others may not be back yet, and too low a count would give too large a share.
     this.#replicas = performance.now() - this.#lostAt < LEASE_MS ? Math.max(counted, this.#replicas) : counted;
   }
 
-  async #deliver(changes: readonly Scoped[]): Promise<void> {
-    const spends = await applyEach(this.#backend, changes);
-    this.journal.acknowledge(changes, performance.now());
-    for (const [index, { from, to }] of spends.entries()) changes[index]?.onSpend?.(from, to);
+  async #writeWitness(): Promise<void> {
+    const next = this.#witness.written + 1;
+    await this.#backend.put(this.#witness.key, String(next), WITNESS_MS);
+    this.#witness.written = next;
   }
 
-  #lose({ message }: Error): void {
+  async #deliver(changes: readonly Scoped[]): Promise<void> {
+    const shifts = await applyEach(this.#backend, changes);
+    this.journal.acknowledge(changes, performance.now());
+    for (const [index, { from, to }] of shifts.entries()) changes[index]?.onSpend?.(from, to);
+  }
+
+  #lose(cause: Error): void {
     if (this.#closed) return;
     this.#lostAt = performance.now();
     this.outage ??= new Outage(this.#replicas);
     this.journal.doubtRecent();
+    this.#report(cause);
+  }
+
+  #report({ message }: Error): void {
     // A command that was not even sent says nothing of why.
     if (this.#causes.has(message) || this.#causes.size >= MAX_CAUSES || message.includes('enableOfflineQueue')) return;
     this.#causes.add(message);

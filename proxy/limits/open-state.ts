@@ -7,15 +7,23 @@ import { SharedState } from './shared-state.ts';
 const FIRST_CONTACT_MS = 2000;
 
 /** Waits briefly for Redis, so that the first calls are not served as if in an outage. It starts without it too. */
-export async function openState(redis: RedisSettings | undefined, log: Logger): Promise<SharedState> {
+export async function openState(
+  redis: RedisSettings | undefined,
+  log: Logger,
+  patienceMs?: number,
+): Promise<SharedState> {
   const { RedisBackend } = redis ? await import('../../store/redis.ts') : {};
   let evictionPolicies = async (): Promise<string[]> => [];
-  const state = new SharedState((onFault) => {
-    if (!redis || !RedisBackend) return Object.assign(new MemoryBackend(), { close() {} });
-    const backend = new RedisBackend(redis, onFault);
-    evictionPolicies = () => backend.evictionPolicies();
-    return backend;
-  }, log);
+  const state = new SharedState(
+    (onFault) => {
+      if (!redis || !RedisBackend) return Object.assign(new MemoryBackend(), { close() {} });
+      const backend = new RedisBackend(redis, onFault);
+      evictionPolicies = () => backend.evictionPolicies();
+      return backend;
+    },
+    log,
+    patienceMs,
+  );
 
   for (const started = performance.now(); performance.now() - started < FIRST_CONTACT_MS; await sleep(10)) {
     await state.link.tend();

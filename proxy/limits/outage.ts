@@ -1,13 +1,10 @@
 import type { Bucket, Claim } from '../../store/backend.ts';
-import { MemoryBackend } from '../../store/memory.ts';
-import type { Ticket } from './ticket.ts';
 
 /** The part of a budget's remainder that all the replicas together may spend while they are cut off. */
 const PART_OF_REMAINDER = 1 / 10;
 
 /** One spell without the shared store, in which a replica enforces its own share of everything. */
 export class Outage {
-  readonly backend = new MemoryBackend();
   readonly since = Date.now();
   readonly #replicas: number;
 
@@ -20,14 +17,11 @@ export class Outage {
     return Math.max(0, Math.floor((remainder * PART_OF_REMAINDER) / this.#replicas));
   }
 
-  shareOf(ticket: Ticket, remainder: number): Ticket {
-    return { ...ticket, claim: this.#shrink(ticket.claim, remainder) };
-  }
-
-  #shrink(claim: Claim, remainder: number): Claim {
+  /** A counter's share is `counterLimit`. */
+  shareOf(claim: Claim, counterLimit: number): Claim {
     const replicas = this.#replicas;
     if (claim.kind === 'breaker') return claim;
-    if (claim.kind === 'counter') return { ...claim, limit: this.allowance(remainder) };
+    if (claim.kind === 'counter') return { ...claim, limit: counterLimit };
     if (claim.kind === 'slots') {
       const slots = <Slots extends { limit: number }>(given: Slots) => ({
         ...given,

@@ -1,19 +1,23 @@
-const TICK_MS = 20;
 const TICKS = 5;
 
 /**
- * Gives up on work after about 100 ms. It counts turns of the event loop and not the clock, so a busy process does
+ * Gives up on work after about so long. It counts turns of the event loop and not the clock, so a busy process does
  * not mistake its own delay for the store's.
  */
 export class Patience {
   readonly #waiting = new Set<{ ticks: number; reject: (cause: Error) => void }>();
+  readonly #tickMs: number;
   #timer: NodeJS.Timeout | undefined;
+
+  constructor(limitMs = 100) {
+    this.#tickMs = limitMs / TICKS;
+  }
 
   for<Result>(work: Promise<Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
       const waiter = { ticks: 0, reject };
       this.#waiting.add(waiter);
-      this.#timer ??= setInterval(() => this.#tick(), TICK_MS);
+      this.#timer ??= setInterval(() => this.#tick(), this.#tickMs);
       work.then(resolve, reject).finally(() => this.#waiting.delete(waiter));
     });
   }

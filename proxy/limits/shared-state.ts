@@ -18,7 +18,10 @@ interface Taken {
   /** Whether the shared store has it, or may have. */
   shared: boolean;
   state?: ClaimState | undefined;
-  local?: { readonly outage: Outage; readonly ticket: Ticket };
+  /** Its share, when the stand-in granted it. */
+  local?: Ticket | undefined;
+  /** Set for a slot that was taken before an outage, and counts in the stand-in too. */
+  carriedOver?: boolean;
 }
 
 const MAX_KNOWN = 200_000;
@@ -30,24 +33,24 @@ export class SharedState {
   readonly link: Link;
   readonly #taken = new Map<Ticket, Taken>();
   /** Each counter as it was last seen in the shared store. */
-  readonly #known = new LRUCache<string, { spent: number; held: number }>({
+  readonly #known = new LRUCache<string, { spent: number; held: number; spentAloneBefore: number }>({
     maxSize: MAX_KNOWN,
     sizeCalculation: () => 1,
   });
-  /** What this replica has spent on each counter in the present outage. */
-  readonly #spentAlone = new WeakMap<Outage, Map<string, number>>();
+  /** What this replica has spent on each counter in all outages. */
+  readonly #spentAlone = new LRUCache<string, number>({ maxSize: MAX_KNOWN, sizeCalculation: () => 1 });
+  #carriedInto: Outage | undefined;
 
-  constructor(connect: Connect, log: Logger) {
-    this.link = new Link(connect, log, () => this.#renewals());
+  constructor(connect: Connect, log: Logger, patienceMs?: number) {
+    this.link = new Link(connect, log, () => this.#renewals(), patienceMs);
   }
 
   /** Takes every ticket or none, in one round trip. It gives nothing when the store is down and `alone` is not allowed. */
   async take(tickets: readonly Ticket[], alone: boolean): Promise<Verdict | undefined> {
     if (tickets.length === 0) return { granted: true, states: [], judged: tickets, local: false };
     const asked = !this.link.outage;
-    const states = await this.link.ask((backend) => takeEach(backend, tickets));
+    const states = await this.#consult(tickets, 'ask', takeEach);
     if (states) {
-      this.#learn(tickets, states);
       return this.#conclude(tickets, {
         granted: states.every(({ fits }) => fits),
         states,
@@ -58,34 +61,30 @@ export class SharedState {
 
     // A request that went unanswered may still be carried out.
     for (const ticket of tickets) this.#taken.set(ticket, { shared: asked });
-    const { outage, journal } = this.link;
+    const { outage, journal, standIn } = this.link;
     if (!outage || !alone || (journal.full && tickets.some(({ claim }) => claim.kind === 'counter'))) {
       this.release(tickets);
       return undefined;
     }
-    const judged = tickets.map((ticket) => outage.shareOf(ticket, this.#remainder(ticket, outage)));
-    const local = await takeEach(outage.backend, judged);
-    return this.#conclude(
-      tickets,
-      { granted: local.every(({ fits }) => fits), states: local, judged, local: true },
-      outage,
-    );
+    this.#carryOver(outage);
+    const judged = tickets.map((ticket) => ({
+      ...ticket,
+      claim: outage.shareOf(ticket.claim, this.#aloneLimit(ticket, outage)),
+    }));
+    const local = await takeEach(standIn, judged);
+    return this.#conclude(tickets, { granted: local.every(({ fits }) => fits), states: local, judged, local: true });
   }
 
   /** The present state of each ticket, or nothing while the store is down. */
-  async read(tickets: readonly Ticket[], urgency: 'ask' | 'run' = 'ask'): Promise<ClaimState[] | undefined> {
-    const states = await this.link[urgency]((backend: Backend) => readEach(backend, tickets));
-    if (states) this.#learn(tickets, states);
-    return states;
+  read(tickets: readonly Ticket[], urgency: 'ask' | 'run' = 'ask'): Promise<ClaimState[] | undefined> {
+    return this.#consult(tickets, urgency, readEach);
   }
 
   /** How much of a counter is unspent, as far as is known. It sizes a hold, and the store has the last word. */
   room(ticket: Ticket): number {
     const { outage } = this.link;
     if (!outage) return this.unspent(ticket);
-    return (
-      outage.allowance(this.#remainder(ticket, outage)) - (this.#spentAlone.get(outage)?.get(counterId(ticket)) ?? 0)
-    );
+    return this.#aloneLimit(ticket, outage) - (this.#spentAlone.get(counterId(ticket)) ?? 0);
   }
 
   /** As last seen in the shared store. */
@@ -108,6 +107,7 @@ export class SharedState {
       const used = repeated && claim.kind === 'counter' ? 0 : usedOf(ticket);
       if (taken.local) this.#settleAlone(taken, taken.local, used);
       else this.#noteSpend(ticket, used);
+      if (taken.carriedOver) void applyEach(this.link.standIn, returnsOf(ticket, taken.state, used));
       if (claim.kind === 'counter') {
         const entry = this.link.journal.spend(ticket, taken.shared ? claim : { ...claim, hold: '' }, used);
         if (taken.shared || used > 0) changes.push(entry);
@@ -128,44 +128,70 @@ export class SharedState {
   }
 
   /** A scope that granted its part gets it back when another refused. */
-  #conclude(tickets: readonly Ticket[], verdict: Verdict, outage?: Outage): Verdict {
+  #conclude(tickets: readonly Ticket[], verdict: Verdict): Verdict {
     const refusing = new Set(tickets.filter((_, index) => !verdict.states[index]?.fits).map(({ scope }) => scope));
     tickets.forEach((ticket, index) => {
       if (refusing.has(ticket.scope)) return;
-      const local = outage && { outage, ticket: verdict.judged[index] ?? ticket };
+      const local = verdict.local ? verdict.judged[index] : undefined;
       this.#taken.set(ticket, { shared: this.#taken.get(ticket)?.shared ?? true, state: verdict.states[index], local });
     });
     if (!verdict.granted) this.release(tickets);
     return verdict;
   }
 
-  #settleAlone({ state }: Taken, { outage, ticket }: NonNullable<Taken['local']>, used: number): void {
+  #settleAlone({ state }: Taken, ticket: Ticket, used: number): void {
     const { scope, claim } = ticket;
     const changes = returnsOf(ticket, state, used);
     if (claim.kind === 'counter') {
-      const spent = this.#spentAlone.get(outage) ?? new Map<string, number>();
-      const total = (spent.get(counterId(ticket)) ?? 0) + used;
-      this.#spentAlone.set(outage, spent);
-      if (total > 0) spent.set(counterId(ticket), total);
+      const total = (this.#spentAlone.get(counterId(ticket)) ?? 0) + used;
+      if (total > 0) this.#spentAlone.set(counterId(ticket), total);
       changes.push({ scope, change: { ...claim, kind: 'settle', writer: '', total } });
     }
-    void applyEach(outage.backend, changes);
+    void applyEach(this.link.standIn, changes);
   }
 
-  /** A budget that was never seen counts as spent, unless its period began during the outage. */
-  #remainder(ticket: Ticket, outage: Outage): number {
+  /**
+   * How far this replica's spend in outages may go. Only a fresh reading of the counter renews that. A budget that was
+   * never seen counts as spent, unless its period began during the outage.
+   */
+  #aloneLimit(ticket: Ticket, outage: Outage): number {
     const { claim, since = 0 } = ticket;
     if (claim.kind !== 'counter') return 0;
     const known = this.#known.get(counterId(ticket));
-    if (known) return claim.limit - known.spent - known.held;
-    return since > outage.since ? claim.limit : 0;
+    if (known) return known.spentAloneBefore + outage.allowance(claim.limit - known.spent - known.held);
+    return since > outage.since ? outage.allowance(claim.limit) : 0;
   }
 
-  #learn(tickets: readonly Ticket[], states: readonly ClaimState[]): void {
-    for (const [index, { level, held }] of states.entries()) {
-      const ticket = tickets[index];
-      if (ticket?.claim.kind === 'counter') this.#known.set(counterId(ticket), { spent: level, held });
+  /** Calls that were under way when the store went down still fill their slots. */
+  #carryOver(outage: Outage): void {
+    if (this.#carriedInto === outage) return;
+    this.#carriedInto = outage;
+    for (const [ticket, taken] of this.#taken) {
+      if (ticket.claim.kind !== 'slots' || taken.local || !taken.state) continue;
+      taken.carriedOver = true;
+      void applyEach(this.link.standIn, renewalsOf(ticket, taken.state));
     }
+  }
+
+  /** Asks the shared store, and learns from it. One that shows less than this replica alone has spent is not believed. */
+  async #consult(
+    tickets: readonly Ticket[],
+    urgency: 'ask' | 'run',
+    question: (backend: Backend, tickets: readonly Ticket[]) => Promise<ClaimState[]>,
+  ): Promise<ClaimState[] | undefined> {
+    const { link } = this;
+    const floors = tickets.map((ticket) => link.journal.totalOf(ticket));
+    const states = await link[urgency]((backend: Backend) => question(backend, tickets));
+    if (states?.some(({ level }, index) => floors[index] && level < floors[index])) return void link.distrust();
+    // An answer that arrives in an outage may be older than what has been spent since.
+    if (!states || link.outage) return states;
+    for (const [index, { level: spent, held }] of states.entries()) {
+      const ticket = tickets[index];
+      if (ticket?.claim.kind !== 'counter') continue;
+      const id = counterId(ticket);
+      this.#known.set(id, { spent, held, spentAloneBefore: this.#spentAlone.get(id) ?? 0 });
+    }
+    return states;
   }
 
   #noteSpend(ticket: Ticket, used: number): void {
@@ -175,7 +201,8 @@ export class SharedState {
 
   #renewals(): Scoped[] {
     return [...this.#taken].flatMap(([ticket, taken]) => {
-      if (taken.local) void applyEach(taken.local.outage.backend, renewalsOf(taken.local.ticket, taken.state));
+      if (taken.local || taken.carriedOver)
+        void applyEach(this.link.standIn, renewalsOf(taken.local ?? ticket, taken.state));
       taken.shared = true;
       return renewalsOf(ticket, taken.state);
     });

@@ -196,3 +196,15 @@ describe('an idempotency key', () => {
     expect(simulator.calls).toHaveLength(3);
   });
 });
+
+test.each([
+  ['the request asks it to', { reasoning_effort: 'high' }, {}],
+  ['policy says that it does', {}, { models: [{ name: 'dear', reasoning: 'effort' }] }],
+])(
+  'a stream that is hung up on counts its whole hold when the model may reason unseen: %s',
+  async (_, body, providerSpec) => {
+    const gateway = await startMetered({ providerSpec, tenantSpec: { budgets: [{ period: 'month', usd: 1 }] } });
+    (await gateway.holdOpen({ max_tokens: 900, ...body }))();
+    await expect.poll(gateway.budget).toMatchObject({ spent: '0.9', held: '0' });
+  },
+);

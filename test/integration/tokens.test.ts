@@ -58,6 +58,8 @@ test('a token that is wrong in any way is refused, and told how', async () => {
   for (const [token, why] of [
     [sign({ exp: 1 }), 'has expired'],
     [sign({ exp: undefined }), '"exp"'],
+    [sign({ sub: undefined }), '"sub"'],
+    [sign({ sub: 42 }), '"sub"'],
     [sign({ aud: 'other' }), '"aud"'],
     [sign({ iss: 'https://elsewhere.example' }), 'does not know'],
     [sign({ groups: [] }), 'no GatewayKey matches'],

@@ -27,6 +27,7 @@ test('with Redis hung, replicas share out the limits and a tenth of the budget, 
   redis.child.kill('SIGCONT');
   await expect.poll(async () => (await first.usage()).budgets).toMatchObject([{ spent: '0.1', held: '0' }]);
   await storeIs('up', first, second);
+  await second.usage();
 
   redis.child.kill('SIGSTOP');
   expect(served(await second.outcomes(6, { model: 'cheap' }))).toBe(4);
@@ -80,4 +81,65 @@ test('a Redis that evicts, or refuses the password, is named in the log', async 
     expect.stringContaining('WRONGPASS'),
   ]);
   expect(locked.logged.join()).not.toContain('hunter2');
+});
+
+const PER_USER = { budgets: [{ period: 'month', usd: 0.05, per: 'user' }] };
+
+test.each([
+  ['is flushed', (redis) => redis.cli('flushall')],
+  ['restarts empty', (redis) => redis.stop('SIGKILL').then(() => startRedis({ port: redis.port }))],
+])('a budget stays spent when Redis %s', async (_, forget) => {
+  const redis = await startRedis();
+  const spec = { ...PER_USER, whenStoreDown: 'refuse' };
+  const [spender, other] = [await replica(redis, spec), await replica(redis, spec)];
+  await expect.poll(async () => (await spender.outcomes(6)).at(-1)).toBe('BUDGET_EXCEEDED');
+  const calls = spender.simulator.calls.length;
+
+  await forget(redis);
+
+  await expect.poll(async () => (await other.usage()).budgets).toMatchObject([{ spent: '0.05' }]);
+  await storeIs('up', spender);
+  await redis.cli('flushall');
+  expect(await spender.outcomes(3)).not.toContain('ok');
+  expect(spender.simulator.calls).toHaveLength(calls);
+});
+
+test('a Redis that is full stays down, so it refills no limit', async () => {
+  const redis = await startRedis();
+  const gateway = await replica(redis, { limits: [{ rpm: 1, burst: 3 }] });
+  await redis.cli('config', 'set', 'maxmemory', '1');
+  const refusedWrites = async () => Number(/OOM:count=(\d+)/.exec(await redis.cli('info', 'errorstats'))?.[1] ?? 0);
+
+  const outcomes = [];
+  for (let round = 0; round < 4; round++) {
+    outcomes.push(...(await gateway.outcomes(3)));
+    await expect.poll(refusedWrites).toBeGreaterThan(await refusedWrites());
+  }
+  expect(served(outcomes)).toBe(3);
+});
+
+test("outages one after another share one allowance, until an end user's budget has been read again", async () => {
+  const redis = await startRedis();
+  const gateway = await replica(redis, { budgets: [{ period: 'month', usd: 1, per: 'user' }] });
+  await gateway.budget();
+  const spell = async () => {
+    redis.child.kill('SIGSTOP');
+    const count = served(await gateway.outcomes(12));
+    redis.child.kill('SIGCONT');
+    await storeIs('up', gateway);
+    return count;
+  };
+  expect([await spell(), await spell()]).toEqual([10, 0]);
+  expect(await gateway.budget()).toMatchObject({ spent: '0.1' });
+  expect(await spell()).toBe(9);
+});
+
+test('calls that were under way when Redis went down keep their slots', async () => {
+  const redis = await startRedis();
+  const gateway = await replica(redis, { limits: [{ concurrent: 1 }] });
+  const hangUp = await gateway.holdOpen();
+  await redis.stop('SIGKILL');
+  expect(await gateway.outcome()).toBe('RATE_LIMIT_EXCEEDED');
+  hangUp();
+  await expect.poll(gateway.outcome).toBe('ok');
 });
