@@ -4,6 +4,9 @@ import { CONFIG_MAPS, type KubeApi, type KubeObject, SECRETS, sluiceType } from 
 import { Mirror } from '../kube/mirror.ts';
 import { INTERNAL_LABEL } from '../policy/compile/secrets.ts';
 
+/** Policy can read labels, and a change to them makes no new generation. */
+const inputOf = ({ metadata }: KubeObject) => JSON.stringify([metadata.generation, metadata.labels]);
+
 export interface ClusterListeners {
   /** Something that the policy is compiled from or published to has changed. */
   readonly onInput: () => void;
@@ -19,7 +22,7 @@ export class Cluster {
 
   constructor(api: KubeApi, log: Logger, { onInput, onStatus }: ClusterListeners) {
     const onChange = (before?: KubeObject, after?: KubeObject) =>
-      before && after && before.metadata.generation === after.metadata.generation ? onStatus() : onInput();
+      before && after && inputOf(before) === inputOf(after) ? onStatus() : onInput();
     this.#kinds = new Map(KIND_NAMES.map((kind) => [kind, new Mirror(api, sluiceType(kind), { onChange, log })]));
     // Helm keeps whole releases in Secrets, which are large and never hold a key of ours.
     this.#secrets = new Mirror(api, SECRETS, { fieldSelector: 'type!=helm.sh/release.v1', onChange: onInput, log });

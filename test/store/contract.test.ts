@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { breakerRulesOf } from '../../policy/breaker-rules.ts';
 import { MemoryBackend } from '../../store/memory.ts';
 import { RedisBackend } from '../../store/redis.ts';
 import { freePort } from '../support/process.ts';
@@ -153,6 +154,19 @@ describe.each(Object.keys(BACKENDS))('%s', (name) => {
     ]).toEqual([false, true, limit - 2]);
   });
 
+  test('a breaker lets one probe through at a time, and another once its prober has died', async () => {
+    const scope = randomUUID();
+    const place = { kind: 'breaker', key: 'breaker', ttlMs: LONG };
+    const rules = { ...breakerRulesOf({}), consecutiveFailures: 1, cooldownMs: 1 };
+    const probe = async (hold, leaseMs) =>
+      (await backend.take(scope, [{ ...place, hold, probes: 1 }], leaseMs)).granted;
+    await backend.apply(scope, [{ ...place, event: 'failure', epoch: 0, rules }], LONG);
+
+    await expect.poll(() => probe('doomed', 50)).toBe(true);
+    await expect.poll(() => probe('next', LONG)).toBe(true);
+    expect(await probe('third', LONG)).toBe(false);
+  });
+
   test('a record is written once, read and removed', async () => {
     const [key, other] = [randomUUID(), randomUUID()];
     expect([await backend.putIfAbsent(key, 'é', LONG), await backend.putIfAbsent(key, 'two', LONG)]).toEqual([
@@ -219,6 +233,49 @@ test('Redis and memory agree on any series of operations', async () => {
         const real = await redis[method](scope, items, leaseMs);
         now = real.now;
         expect(await memory[method](scope, items, leaseMs)).toEqual(real);
+      }
+    }),
+  );
+});
+
+test('Redis and memory agree on any life of a breaker', async () => {
+  const redis = await BACKENDS.standalone();
+  const place = { kind: 'breaker', key: 'breaker', ttlMs: LONG };
+  const rules = fc.record({
+    consecutiveFailures: fc.integer({ min: 1, max: 6 }),
+    failureRatio: fc.constantFrom(0.3, 0.5),
+    minimumRequests: fc.integer({ min: 2, max: 5 }),
+    windowMs: fc.constantFrom(2, 7, LONG),
+    cooldownMs: fc.constantFrom(1, 3, LONG),
+    maxCooldownMs: fc.constantFrom(5, LONG),
+    successesToClose: fc.integer({ min: 1, max: 2 }),
+  });
+  const results = ['success', 'failure'].flatMap((event) => Array(6).fill(event));
+  const step = fc.record({
+    event: fc.constantFrom(...results, 'rest', 'open', 'probe', 'reset'),
+    late: fc.constantFrom(0, 0, 0, 1),
+    claim: fc.record({
+      hold: fc.constantFrom('a', 'b'),
+      probes: fc.nat(2),
+      lastResort: fc.boolean(),
+      rested: fc.boolean(),
+    }),
+    leaseMs: fc.constantFrom(0, 2, LONG),
+  });
+
+  await fc.assert(
+    fc.asyncProperty(rules, fc.array(step, { minLength: 20, maxLength: 40 }), async (rules, steps) => {
+      let now;
+      const [scope, memory] = [randomUUID(), new MemoryBackend(() => now)];
+      async function both(method, item, leaseMs) {
+        const real = await redis[method](scope, [{ ...place, ...item }], leaseMs);
+        now = real.now;
+        expect(await memory[method](scope, [{ ...place, ...item }], leaseMs)).toEqual(real);
+        return real;
+      }
+      for (const { event, late, claim, leaseMs } of steps) {
+        const { states } = await both('take', claim, leaseMs);
+        await both('apply', { event, rules, epoch: states[0].breaker.epoch - late, restMs: 2 }, leaseMs);
       }
     }),
   );

@@ -51,6 +51,7 @@ export async function startGateway(resources, options = {}) {
     close,
     logged,
     records,
+    recordsOf: (wanted) => allRecords().filter(({ type }) => type === wanted),
     /** Waits for the record of the nth call to end. */
     async record(index = 0) {
       await expect.poll(() => records().length).toBeGreaterThan(index);
@@ -71,12 +72,13 @@ export async function startPair({
   backupType = 'anthropic',
   aliasSpec,
   chainSpec,
+  breaker,
   options,
 } = {}) {
   const [primary, backup] = [await simulatedProvider(), await simulatedProvider()];
   const gateway = await startGateway(
     [
-      primary.as('primary', speaking(primaryType) ?? { type: primaryType }),
+      primary.as('primary', { ...(speaking(primaryType) ?? { type: primaryType }), breaker }),
       backup.as('backup', speaking(backupType) ?? { type: backupType }),
       alias('chat', ['primary/first', 'backup/second=0'], { fallbackChain: 'chain', ...aliasSpec }),
       chain('chain', { retry: { backoff: '1ms' }, ...chainSpec }),

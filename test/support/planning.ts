@@ -16,10 +16,10 @@ export function planner(resources, tenantSpec = {}) {
   const { snapshot } = compile([...resources, tenant('acme', tenantSpec)]);
   const random = seededRandom(7);
   const usual = { dataClasses: [], needs: [], inputTokens: 10, dialect: 'chat', inexpressibleBy: () => undefined };
-  return (facts = {}) =>
+  return (facts = {}, signals = {}) =>
     plan(
       snapshot,
       { alias: snapshot.aliases.get('chat'), tenant: snapshot.tenants.get('acme'), ...usual, ...facts },
-      { random, now: 0 },
+      { random, now: 0, ...signals },
     );
 }
