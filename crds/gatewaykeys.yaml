@@ -34,6 +34,9 @@ spec:
         - name: Accepted
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Ready
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
         - name: Reason
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].reason
@@ -433,6 +436,42 @@ spec:
                       - field
                       - message
                       - suggestion
+                rollout:
+                  description: For a ModelAlias, its rollout's progress.
+                  type: object
+                  properties:
+                    candidate:
+                      type: string
+                      maxLength: 512
+                      description: The canary, as provider/model.
+                    phase:
+                      type: string
+                      enum:
+                        - Progressing
+                        - Holding
+                        - Promoted
+                        - RolledBack
+                      description: Holding means that it lacks evidence.
+                    percent:
+                      type: integer
+                      minimum: 0
+                      maximum: 100
+                      description: The canary's share of traffic.
+                    since:
+                      type: string
+                      maxLength: 40
+                      format: date-time
+                      description: When that share began.
+                    message:
+                      type: string
+                      maxLength: 1024
+                      description: Why it is in this phase.
+                  required:
+                    - candidate
+                    - phase
+                    - percent
+                    - since
+                    - message
                 summary:
                   description: What is in force, in one line.
                   type: string

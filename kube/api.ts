@@ -10,6 +10,7 @@ export interface ResourceType {
   readonly apiVersion: string;
   readonly kind: string;
   readonly plural: string;
+  readonly clusterWide?: boolean;
 }
 
 export const CONFIG_MAPS: ResourceType = { apiVersion: 'v1', kind: 'ConfigMap', plural: 'configmaps' };
@@ -72,9 +73,9 @@ export class KubeApi {
     this.namespace = namespace ?? config.getContextObject(config.getCurrentContext())?.namespace?.trim() ?? 'default';
   }
 
-  async get(type: ResourceType, name: string): Promise<KubeObject | undefined> {
+  async get(type: ResourceType, name: string, timeoutMs?: number): Promise<KubeObject | undefined> {
     try {
-      return await this.request(type, { path: `/${name}` });
+      return await this.request(type, { path: `/${name}`, timeoutMs });
     } catch (cause) {
       if (hasStatus(cause, 404)) return undefined;
       throw cause;
@@ -98,7 +99,8 @@ export class KubeApi {
   /** Resolves with the response once it has begun, unless it is an error. */
   async stream(type: ResourceType, request: ApiRequest): Promise<IncomingMessage> {
     const root = type.apiVersion === 'v1' ? 'api' : 'apis';
-    return this.#open(`/${root}/${type.apiVersion}/namespaces/${this.namespace}/${type.plural}`, request);
+    const place = type.clusterWide ? '' : `/namespaces/${this.namespace}`;
+    return this.#open(`/${root}/${type.apiVersion}${place}/${type.plural}`, request);
   }
 
   /** The public keys that sign ServiceAccount tokens. Every ServiceAccount may read them. */

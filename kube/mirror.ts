@@ -10,6 +10,8 @@ export interface MirrorOptions {
   /** Either is absent for an object that came or went, and both are after a fresh list. */
   readonly onChange: (before?: KubeObject, after?: KubeObject) => void;
   readonly log: Logger;
+  /** The longest that the server may be silent. */
+  readonly silenceMs?: number;
 }
 
 interface List {
@@ -81,8 +83,8 @@ export class Mirror {
   }
 
   #request(query: Record<string, string | undefined>) {
-    const { fieldSelector, labelSelector } = this.#options;
-    return { query: { fieldSelector, labelSelector, ...query }, signal: this.#stopped.signal, timeoutMs: SILENCE_MS };
+    const { fieldSelector, labelSelector, silenceMs = SILENCE_MS } = this.#options;
+    return { query: { fieldSelector, labelSelector, ...query }, signal: this.#stopped.signal, timeoutMs: silenceMs };
   }
 
   async #list(): Promise<void> {

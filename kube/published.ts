@@ -31,6 +31,23 @@ export type Index = z.output<typeof indexSchema>;
 
 export const shardName = (bank: Index['bank'], shard: number): string => `${INDEX_NAME}-${bank}-${shard}`;
 
+/** Every ConfigMap that a published policy may have, with the name of its one entry. */
+export const publishedEntries = (): (readonly [name: string, entry: string])[] => [
+  [INDEX_NAME, INDEX_ENTRY],
+  ...(['a', 'b'] as const).flatMap((bank) =>
+    Array.from({ length: MAX_SHARDS }, (_, shard) => [shardName(bank, shard), SHARD_ENTRY] as const),
+  ),
+];
+
+/** One of those ConfigMaps, from the file that its entry is mounted as. */
+export const mountedConfigMap = (name: string, bytes: Buffer): KubeObject => ({
+  kind: 'ConfigMap',
+  metadata: { name },
+  ...(name === INDEX_NAME
+    ? { data: { [INDEX_ENTRY]: bytes.toString() } }
+    : { binaryData: { [SHARD_ENTRY]: bytes.toString('base64') } }),
+});
+
 const checksum = (bytes: Buffer) => createHash('sha256').update(bytes).digest('hex');
 
 /** The contents of each ConfigMap by name, in the order in which they must be written. */
@@ -63,7 +80,8 @@ export function readIndex(configMap: KubeObject): Index {
   }
 }
 
-export async function loadSnapshot(api: Pick<KubeApi, 'get'>, index: Index): Promise<Snapshot> {
+/** `known` saves parsing what is known already. The shards are checked either way. */
+export async function loadSnapshot(api: Pick<KubeApi, 'get'>, index: Index, known?: Snapshot): Promise<Snapshot> {
   const shards = await Promise.all(
     Array.from({ length: index.shards }, (_, shard) => api.get(CONFIG_MAPS, shardName(index.bank, shard))),
   );
@@ -71,6 +89,7 @@ export async function loadSnapshot(api: Pick<KubeApi, 'get'>, index: Index): Pro
   if (checksum(packed) !== index.sha256) {
     throw new UnreadableSnapshot(`the shards of revision ${index.revision} do not match its checksum`);
   }
+  if (known?.revision === index.revision) return known;
   return parseSnapshot(gunzipSync(packed, { maxOutputLength: MAX_SNAPSHOT_BYTES }).toString());
 }
 

@@ -1,11 +1,16 @@
 import type { Logger } from 'pino';
 import { KIND_NAMES, type Kind } from '../crds/schema/kinds.ts';
+import type { Status } from '../crds/schema/status.ts';
 import { CONFIG_MAPS, type KubeApi, type KubeObject, SECRETS, sluiceType } from '../kube/api.ts';
 import { Mirror } from '../kube/mirror.ts';
+import { hasRollout } from '../policy/compile/rollout.ts';
 import { INTERNAL_LABEL } from '../policy/compile/secrets.ts';
 
-/** Policy can read labels, and a change to them makes no new generation. */
-const inputOf = ({ metadata }: KubeObject) => JSON.stringify([metadata.generation, metadata.labels]);
+/** Policy also depends on labels and on a rollout's progress, and neither makes a new generation. */
+function inputOf({ metadata, status }: KubeObject): string {
+  const { candidate, percent } = (status as Status | undefined)?.rollout ?? {};
+  return JSON.stringify([metadata.generation, metadata.labels, candidate, percent]);
+}
 
 export interface ClusterListeners {
   /** Something that the policy is compiled from or published to has changed. */
@@ -37,6 +42,10 @@ export class Cluster {
 
   get(kind: Kind, name: string): KubeObject | undefined {
     return this.#kinds.get(kind)?.get(name);
+  }
+
+  rollouts(): KubeObject[] {
+    return this.#kinds.get('ModelAlias')?.list().filter(hasRollout) ?? [];
   }
 
   /** In an order that does not depend on when the operator started. */

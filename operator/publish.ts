@@ -14,7 +14,7 @@ import { INTERNAL_LABEL } from '../policy/compile/secrets.ts';
 import type { Policy, Snapshot } from '../policy/snapshot.ts';
 
 export const MANAGED_LABELS = { 'app.kubernetes.io/managed-by': 'sluice-operator' };
-const OWN_LABELS = { ...MANAGED_LABELS, [INTERNAL_LABEL]: 'true' };
+export const OWN_LABELS = { ...MANAGED_LABELS, [INTERNAL_LABEL]: 'true' };
 
 /** What proxies can load now. Either part is absent when it is missing or damaged. */
 export interface Published {
@@ -23,12 +23,12 @@ export interface Published {
 }
 
 /** Asks the server, since a watch may not have caught up with the operator's own last write. */
-export async function readPublished(api: KubeApi): Promise<Published> {
+export async function readPublished(api: KubeApi, known?: Snapshot): Promise<Published> {
   const configMap = await api.get(CONFIG_MAPS, INDEX_NAME);
   let index: Index | undefined;
   try {
     index = configMap && readIndex(configMap);
-    return { index, snapshot: index && (await loadSnapshot(api, index)) };
+    return { index, snapshot: index && (await loadSnapshot(api, index, known)) };
   } catch (cause) {
     if (cause instanceof UnreadableSnapshot) return { index };
     throw cause;

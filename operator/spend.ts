@@ -1,10 +1,8 @@
-import type { Logger } from 'pino';
 import { describeAmount, inForce } from '../policy/limits/select.ts';
 import type { Budget } from '../policy/limits/types.ts';
 import { quotasOf, type Snapshot } from '../policy/snapshot.ts';
-import { tenantScope } from '../store/backend.ts';
+import { type Backend, tenantScope } from '../store/backend.ts';
 import { budgetCounter } from '../store/budget-counter.ts';
-import { RedisBackend, type RedisSettings } from '../store/redis.ts';
 
 const CENT = 10_000_000;
 
@@ -12,26 +10,20 @@ const CENT = 10_000_000;
 const describe = ({ unit, amount, period }: Budget, spent: number) =>
   `${describeAmount(unit, unit === 'usd' ? Math.ceil((spent * 100) / CENT) * (CENT / 100) : spent).replace(' tokens', '')} of ${describeAmount(unit, amount)} this ${period}`;
 
-/** Reads what each tenant and key has spent, for its status. */
-export function spendReader(settings: RedisSettings, log: Logger) {
-  const backend = new RedisBackend(settings, ({ message }) => log.debug({ cause: message }, 'the store is down'));
-
-  /** By `KIND/NAME`. A budget for each end user has no one figure, and is left out. */
-  async function read(snapshot: Snapshot, now: number): Promise<Map<string, string>> {
-    const summaries = new Map<string, string>();
-    for (const { kind, tenant, quota } of quotasOf(snapshot)) {
-      const budgets = (quota.budgets ?? []).filter((budget) => !budget.per && inForce(budget, now));
-      if (budgets.length === 0) continue;
-      const { states } = await backend.read(
-        tenantScope(tenant),
-        budgets.map((budget) => budgetCounter(budget, undefined, now)),
-      );
-      summaries.set(
-        `${kind}/${quota.name}`,
-        budgets.map((budget, index) => describe(budget, states[index]?.level ?? 0)).join(', '),
-      );
-    }
-    return summaries;
+/** What each tenant and key has spent, by `KIND/NAME`. A budget for each end user has no one figure, and is left out. */
+export async function readSpend(backend: Backend, snapshot: Snapshot, now: number): Promise<Map<string, string>> {
+  const summaries = new Map<string, string>();
+  for (const { kind, tenant, quota } of quotasOf(snapshot)) {
+    const budgets = (quota.budgets ?? []).filter((budget) => !budget.per && inForce(budget, now));
+    if (budgets.length === 0) continue;
+    const { states } = await backend.read(
+      tenantScope(tenant),
+      budgets.map((budget) => budgetCounter(budget, undefined, now)),
+    );
+    summaries.set(
+      `${kind}/${quota.name}`,
+      budgets.map((budget, index) => describe(budget, states[index]?.level ?? 0)).join(', '),
+    );
   }
-  return { read, close: () => backend.close() };
+  return summaries;
 }

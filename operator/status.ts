@@ -1,7 +1,9 @@
 import { type Condition, MAX_STATUS_PROBLEMS, MAX_STATUS_TEXT, type Status } from '../crds/schema/status.ts';
 import type { Report } from '../policy/compile/report.ts';
+import { hasRollout } from '../policy/compile/rollout.ts';
 import { formatPath, type Problem, type ProblemReason } from '../policy/problem.ts';
 import type { Notice } from './events.ts';
+import { SERVING_VERDICTS, type Serving } from './serving.ts';
 
 type Verdict = Pick<Condition, 'status' | 'reason' | 'message'>;
 
@@ -36,19 +38,24 @@ function resolvedRefs({ problems }: Report): Verdict {
   return { status: 'False', reason: dangling[0].reason, message: describe(dangling) };
 }
 
-const ready = ({ outcome }: Report): Verdict =>
-  outcome === 'accepted'
-    ? {
-        status: 'Unknown',
-        reason: 'NoProxyReports',
-        message: 'Proxies have no way to report the revision that they serve.',
-      }
-    : { status: 'False', reason: 'NotAccepted', message: 'See the Accepted condition.' };
+/** A generation that has reached every proxy stays ready while later edits to other objects are on their way. */
+function ready({ outcome, resource }: Report, before: Status | undefined, serving: Serving): Verdict {
+  if (outcome !== 'accepted') return { status: 'False', reason: 'NotAccepted', message: 'See the Accepted condition.' };
+  const wasReady = before?.conditions?.some(
+    ({ type, status, observedGeneration }) =>
+      type === 'Ready' && status === 'True' && observedGeneration === resource.metadata.generation,
+  );
+  return SERVING_VERDICTS[wasReady && (serving === 'some' || serving === 'storeDown') ? 'all' : serving];
+}
 
 /** It holds no revision and no clock but the times of transitions, so one edit rewrites one status. */
-export function statusOf(report: Report, before: Status | undefined, now: Date): Status {
+export function statusOf(report: Report, before: Status | undefined, serving: Serving, now: Date): Status {
   const observedGeneration = report.resource.metadata.generation ?? 0;
-  const verdicts = { Accepted: accepted(report), ResolvedRefs: resolvedRefs(report), Ready: ready(report) };
+  const verdicts = {
+    Accepted: accepted(report),
+    ResolvedRefs: resolvedRefs(report),
+    Ready: ready(report, before, serving),
+  };
   const conditions = Object.entries(verdicts).map(([type, { status, reason, message }]) => {
     const earlier = before?.conditions?.find((condition) => condition.type === type && condition.status === status);
     const lastTransitionTime = earlier?.lastTransitionTime ?? now.toISOString().replace(/\.\d+Z$/, 'Z');
@@ -67,6 +74,7 @@ export function statusOf(report: Report, before: Status | undefined, now: Date):
     observedGeneration,
     conditions,
     ...(problems.length > 0 && { problems }),
+    ...(before?.rollout && hasRollout(report.resource) && { rollout: before.rollout }),
     ...(report.summary && { summary: fit(report.summary) }),
   };
 }

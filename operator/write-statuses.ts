@@ -5,6 +5,7 @@ import { hasStatus, type KubeApi, sluiceType } from '../kube/api.ts';
 import type { Report } from '../policy/compile/report.ts';
 import type { Cluster } from './cluster.ts';
 import type { EventRecorder } from './events.ts';
+import type { Serving } from './serving.ts';
 import { noticeOf, statusOf } from './status.ts';
 
 const CONCURRENT_WRITES = 8;
@@ -14,6 +15,7 @@ export async function writeStatuses(
   api: KubeApi,
   cluster: Cluster,
   reports: readonly Report[],
+  serving: Serving,
   recordEvent: EventRecorder,
 ): Promise<void> {
   async function write(report: Report): Promise<void> {
@@ -24,7 +26,7 @@ export async function writeStatuses(
     if (!live || live.metadata.uid !== metadata.uid || live.metadata.generation !== metadata.generation) return;
 
     const before = live.status as Status | undefined;
-    const status = statusOf(report, before, new Date());
+    const status = statusOf(report, before, serving, new Date());
     if (isDeepStrictEqual(before, status)) return;
     await api.replace(sluiceType(kind), { ...live, status }, '/status');
     const notice = noticeOf(before, status);

@@ -97,6 +97,8 @@ export interface Alias {
   readonly buffered?: boolean;
   readonly routes?: readonly RouteSpec[];
   readonly classifier?: ClassifierSpec;
+  /** A canary that failed. It serves none of this alias's calls, not even as a step of its chain. */
+  readonly rolledBack?: ModelRef;
   readonly mirror?: ModelRef & { readonly percent: number };
 }
 

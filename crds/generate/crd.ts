@@ -7,6 +7,7 @@ const accepted = (field: string) => `.status.conditions[?(@.type=="Accepted")].$
 
 const COMMON_COLUMNS = [
   { name: 'Accepted', type: 'string', jsonPath: accepted('status') },
+  { name: 'Ready', type: 'string', jsonPath: '.status.conditions[?(@.type=="Ready")].status' },
   { name: 'Reason', type: 'string', jsonPath: accepted('reason') },
   { name: 'Message', type: 'string', jsonPath: accepted('message'), priority: 1 },
   { name: 'Age', type: 'date', jsonPath: '.metadata.creationTimestamp' },

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { KindDefinition } from './definition.ts';
 import { modelName, objectName, timeout } from './fields.ts';
 import { params } from './params.ts';
+import { rollout } from './rollout.ts';
 import { uniqueBy, withRules } from './rules.ts';
 import { classifier, routes } from './tiering.ts';
 
@@ -66,6 +67,7 @@ const spec = z.strictObject({
   params: params.optional().describe('Defaults and ceilings for the parameters of a call.'),
   routes: routes.optional().describe('The first that matches hands the call to another alias.'),
   classifier: classifier.optional().describe('A small model that chooses an alias for a call that no route took.'),
+  rollout: rollout.optional().describe('An automatic canary. Its progress is in the status; the spec is never edited.'),
   mirror: mirror.optional().describe('A model that gets a copy of calls. Its answer is measured, and never returned.'),
 });
 
@@ -80,6 +82,8 @@ export const ModelAlias = {
   spec,
   columns: [
     { name: 'Split', type: 'string', jsonPath: '.status.summary' },
+    { name: 'Rollout', type: 'string', jsonPath: '.status.rollout.phase' },
+    { name: 'Canary', type: 'integer', jsonPath: '.status.rollout.percent' },
     { name: 'Chain', type: 'string', jsonPath: '.spec.fallbackChain' },
   ],
 } satisfies KindDefinition;

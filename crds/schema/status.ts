@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { timestamp } from './fields.ts';
+import { rolloutStatus } from './rollout.ts';
 import { uniqueBy } from './rules.ts';
 
 export const MAX_STATUS_PROBLEMS = 32;
@@ -41,6 +42,7 @@ export const status = z
       .max(MAX_STATUS_PROBLEMS)
       .optional()
       .describe('What `sluice validate` would report for the object.'),
+    rollout: rolloutStatus.optional().describe("For a ModelAlias, its rollout's progress."),
     summary: statusText.optional().describe('What is in force, in one line.'),
   })
   .describe('What the operator made of the object.');

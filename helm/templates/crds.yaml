@@ -37,6 +37,9 @@ spec:
         - name: Accepted
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Ready
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
         - name: Reason
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].reason
@@ -539,6 +542,42 @@ spec:
                       - field
                       - message
                       - suggestion
+                rollout:
+                  description: For a ModelAlias, its rollout's progress.
+                  type: object
+                  properties:
+                    candidate:
+                      type: string
+                      maxLength: 512
+                      description: The canary, as provider/model.
+                    phase:
+                      type: string
+                      enum:
+                        - Progressing
+                        - Holding
+                        - Promoted
+                        - RolledBack
+                      description: Holding means that it lacks evidence.
+                    percent:
+                      type: integer
+                      minimum: 0
+                      maximum: 100
+                      description: The canary's share of traffic.
+                    since:
+                      type: string
+                      maxLength: 40
+                      format: date-time
+                      description: When that share began.
+                    message:
+                      type: string
+                      maxLength: 1024
+                      description: Why it is in this phase.
+                  required:
+                    - candidate
+                    - phase
+                    - percent
+                    - since
+                    - message
                 summary:
                   description: What is in force, in one line.
                   type: string
@@ -573,12 +612,21 @@ spec:
         - name: Split
           type: string
           jsonPath: .status.summary
+        - name: Rollout
+          type: string
+          jsonPath: .status.rollout.phase
+        - name: Canary
+          type: integer
+          jsonPath: .status.rollout.percent
         - name: Chain
           type: string
           jsonPath: .spec.fallbackChain
         - name: Accepted
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Ready
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
         - name: Reason
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].reason
@@ -903,6 +951,115 @@ spec:
                   required:
                     - alias
                     - tiers
+                rollout:
+                  description: An automatic canary. Its progress is in the status; the spec is never edited.
+                  type: object
+                  properties:
+                    candidate:
+                      type: object
+                      properties:
+                        provider:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                          description: The name of a ModelProvider.
+                        model:
+                          type: string
+                          minLength: 1
+                          maxLength: 256
+                          pattern: ^[!-~]+$
+                          description: The provider's name for the model.
+                      required:
+                        - provider
+                        - model
+                      description: The canary. To name another starts a new rollout.
+                    steps:
+                      default:
+                        - 5
+                        - 25
+                        - 50
+                        - 100
+                      description: Its shares of traffic in percent, taken in rising order.
+                      minItems: 1
+                      maxItems: 32
+                      type: array
+                      items:
+                        type: integer
+                        minimum: 1
+                        maximum: 100
+                    interval:
+                      default: 10m
+                      description: The least time at each step.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    analysis:
+                      description: What it must show, against the other candidates, to advance.
+                      default: {}
+                      type: object
+                      properties:
+                        minRequests:
+                          default: 100
+                          description: The calls that the canary needs in a step to be judged.
+                          type: integer
+                          minimum: 1
+                          maximum: 1000000000
+                        maxErrorRateIncrease:
+                          default: 0.02
+                          description: How far its error rate may be above the other candidates'.
+                          type: number
+                          minimum: 0
+                          maximum: 1
+                        maxLatencyRatio:
+                          description: The most that its mean latency may be, as a multiple of theirs.
+                          type: number
+                          minimum: 0
+                          maximum: 1000
+                        maxCostRatio:
+                          description: The most that its mean cost may be, as a multiple of theirs.
+                          type: number
+                          minimum: 0
+                          maximum: 1000
+                        queries:
+                          description: Your own evals, judged at the end of each step.
+                          maxItems: 16
+                          type: array
+                          items:
+                            type: object
+                            properties:
+                              name:
+                                type: string
+                                minLength: 1
+                                maxLength: 63
+                                pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                                description: What the status calls it.
+                              promql:
+                                type: string
+                                minLength: 1
+                                maxLength: 4096
+                                description: A query. Every value that it gives must be within the bounds.
+                              min:
+                                description: The lowest value that passes.
+                                type: number
+                              max:
+                                description: The highest value that passes.
+                                type: number
+                            required:
+                              - name
+                              - promql
+                            x-kubernetes-validations:
+                              - rule: has(self.min) || has(self.max)
+                                message: a query needs min or max
+                          x-kubernetes-list-type: map
+                          x-kubernetes-list-map-keys:
+                            - name
+                  required:
+                    - candidate
                 mirror:
                   description: A model that gets a copy of calls. Its answer is measured, and never returned.
                   type: object
@@ -1020,6 +1177,42 @@ spec:
                       - field
                       - message
                       - suggestion
+                rollout:
+                  description: For a ModelAlias, its rollout's progress.
+                  type: object
+                  properties:
+                    candidate:
+                      type: string
+                      maxLength: 512
+                      description: The canary, as provider/model.
+                    phase:
+                      type: string
+                      enum:
+                        - Progressing
+                        - Holding
+                        - Promoted
+                        - RolledBack
+                      description: Holding means that it lacks evidence.
+                    percent:
+                      type: integer
+                      minimum: 0
+                      maximum: 100
+                      description: The canary's share of traffic.
+                    since:
+                      type: string
+                      maxLength: 40
+                      format: date-time
+                      description: When that share began.
+                    message:
+                      type: string
+                      maxLength: 1024
+                      description: Why it is in this phase.
+                  required:
+                    - candidate
+                    - phase
+                    - percent
+                    - since
+                    - message
                 summary:
                   description: What is in force, in one line.
                   type: string
@@ -1057,6 +1250,9 @@ spec:
         - name: Accepted
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Ready
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
         - name: Reason
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].reason
@@ -1376,6 +1572,42 @@ spec:
                       - field
                       - message
                       - suggestion
+                rollout:
+                  description: For a ModelAlias, its rollout's progress.
+                  type: object
+                  properties:
+                    candidate:
+                      type: string
+                      maxLength: 512
+                      description: The canary, as provider/model.
+                    phase:
+                      type: string
+                      enum:
+                        - Progressing
+                        - Holding
+                        - Promoted
+                        - RolledBack
+                      description: Holding means that it lacks evidence.
+                    percent:
+                      type: integer
+                      minimum: 0
+                      maximum: 100
+                      description: The canary's share of traffic.
+                    since:
+                      type: string
+                      maxLength: 40
+                      format: date-time
+                      description: When that share began.
+                    message:
+                      type: string
+                      maxLength: 1024
+                      description: Why it is in this phase.
+                  required:
+                    - candidate
+                    - phase
+                    - percent
+                    - since
+                    - message
                 summary:
                   description: What is in force, in one line.
                   type: string
@@ -1419,6 +1651,9 @@ spec:
         - name: Accepted
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Ready
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
         - name: Reason
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].reason
@@ -1792,6 +2027,42 @@ spec:
                       - field
                       - message
                       - suggestion
+                rollout:
+                  description: For a ModelAlias, its rollout's progress.
+                  type: object
+                  properties:
+                    candidate:
+                      type: string
+                      maxLength: 512
+                      description: The canary, as provider/model.
+                    phase:
+                      type: string
+                      enum:
+                        - Progressing
+                        - Holding
+                        - Promoted
+                        - RolledBack
+                      description: Holding means that it lacks evidence.
+                    percent:
+                      type: integer
+                      minimum: 0
+                      maximum: 100
+                      description: The canary's share of traffic.
+                    since:
+                      type: string
+                      maxLength: 40
+                      format: date-time
+                      description: When that share began.
+                    message:
+                      type: string
+                      maxLength: 1024
+                      description: Why it is in this phase.
+                  required:
+                    - candidate
+                    - phase
+                    - percent
+                    - since
+                    - message
                 summary:
                   description: What is in force, in one line.
                   type: string
@@ -1832,6 +2103,9 @@ spec:
         - name: Accepted
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Ready
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
         - name: Reason
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].reason
@@ -2076,6 +2350,42 @@ spec:
                       - field
                       - message
                       - suggestion
+                rollout:
+                  description: For a ModelAlias, its rollout's progress.
+                  type: object
+                  properties:
+                    candidate:
+                      type: string
+                      maxLength: 512
+                      description: The canary, as provider/model.
+                    phase:
+                      type: string
+                      enum:
+                        - Progressing
+                        - Holding
+                        - Promoted
+                        - RolledBack
+                      description: Holding means that it lacks evidence.
+                    percent:
+                      type: integer
+                      minimum: 0
+                      maximum: 100
+                      description: The canary's share of traffic.
+                    since:
+                      type: string
+                      maxLength: 40
+                      format: date-time
+                      description: When that share began.
+                    message:
+                      type: string
+                      maxLength: 1024
+                      description: Why it is in this phase.
+                  required:
+                    - candidate
+                    - phase
+                    - percent
+                    - since
+                    - message
                 summary:
                   description: What is in force, in one line.
                   type: string
@@ -2119,6 +2429,9 @@ spec:
         - name: Accepted
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Ready
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
         - name: Reason
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].reason
@@ -2518,6 +2831,42 @@ spec:
                       - field
                       - message
                       - suggestion
+                rollout:
+                  description: For a ModelAlias, its rollout's progress.
+                  type: object
+                  properties:
+                    candidate:
+                      type: string
+                      maxLength: 512
+                      description: The canary, as provider/model.
+                    phase:
+                      type: string
+                      enum:
+                        - Progressing
+                        - Holding
+                        - Promoted
+                        - RolledBack
+                      description: Holding means that it lacks evidence.
+                    percent:
+                      type: integer
+                      minimum: 0
+                      maximum: 100
+                      description: The canary's share of traffic.
+                    since:
+                      type: string
+                      maxLength: 40
+                      format: date-time
+                      description: When that share began.
+                    message:
+                      type: string
+                      maxLength: 1024
+                      description: Why it is in this phase.
+                  required:
+                    - candidate
+                    - phase
+                    - percent
+                    - since
+                    - message
                 summary:
                   description: What is in force, in one line.
                   type: string
@@ -2555,6 +2904,9 @@ spec:
         - name: Accepted
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].status
+        - name: Ready
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
         - name: Reason
           type: string
           jsonPath: .status.conditions[?(@.type=="Accepted")].reason
@@ -2816,6 +3168,42 @@ spec:
                       - field
                       - message
                       - suggestion
+                rollout:
+                  description: For a ModelAlias, its rollout's progress.
+                  type: object
+                  properties:
+                    candidate:
+                      type: string
+                      maxLength: 512
+                      description: The canary, as provider/model.
+                    phase:
+                      type: string
+                      enum:
+                        - Progressing
+                        - Holding
+                        - Promoted
+                        - RolledBack
+                      description: Holding means that it lacks evidence.
+                    percent:
+                      type: integer
+                      minimum: 0
+                      maximum: 100
+                      description: The canary's share of traffic.
+                    since:
+                      type: string
+                      maxLength: 40
+                      format: date-time
+                      description: When that share began.
+                    message:
+                      type: string
+                      maxLength: 1024
+                      description: Why it is in this phase.
+                  required:
+                    - candidate
+                    - phase
+                    - percent
+                    - since
+                    - message
                 summary:
                   description: What is in force, in one line.
                   type: string

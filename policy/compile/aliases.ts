@@ -1,9 +1,11 @@
 import { durationMs } from '../../crds/schema/duration.ts';
 import { ModelAlias, type ModelAliasSpec } from '../../crds/schema/model-alias.ts';
+import type { FieldPath } from '../problem.ts';
 import { type Alias, isUsable, type ModelRef, modelId, type Tables } from '../snapshot.ts';
 import { checkConditions } from './conditions.ts';
 import { providerProblem } from './providers.ts';
 import { type Entry, error, fallBack } from './report.ts';
+import { progressOf, withCanary } from './rollout.ts';
 import { checkTiers } from './tiers.ts';
 
 type AliasEntry = Entry<ModelAliasSpec>;
@@ -34,14 +36,18 @@ function chooseVersion({ name, spec, report }: AliasEntry, providers: Tables['pr
   });
   const canServe = (alias: Alias) => alias.candidates.some(({ provider }) => isUsable(providers.get(provider)));
 
-  spec?.candidates.forEach(({ provider }, index) => {
-    const problem = providerProblem(provider, ['spec', 'candidates', index, 'provider'], providers);
+  const check = (model: ModelRef | undefined, path: FieldPath) => {
+    const problem = model && providerProblem(model.provider, [...path, 'provider'], providers);
     if (problem) report.problems.push(problem);
-  });
-  const mirrorProblem =
-    spec?.mirror && providerProblem(spec.mirror.provider, ['spec', 'mirror', 'provider'], providers);
-  if (mirrorProblem) report.problems.push(mirrorProblem);
-  const edited = spec && existing(toAlias(name, spec));
+  };
+  for (const [index, candidate] of spec?.candidates.entries() ?? []) check(candidate, ['spec', 'candidates', index]);
+  check(spec?.mirror, ['spec', 'mirror']);
+  check(spec?.rollout?.candidate, ['spec', 'rollout', 'candidate']);
+
+  const { rollout } = spec ?? {};
+  const plain = spec && existing(toAlias(name, spec));
+  const hasCanary = plain && rollout && providers.has(rollout.candidate.provider);
+  const edited = hasCanary ? withCanary(plain, rollout, progressOf(report.resource, rollout)) : plain;
   if (edited && canServe(edited)) return edited;
 
   const earlier = before && existing(before);
@@ -53,7 +59,17 @@ function chooseVersion({ name, spec, report }: AliasEntry, providers: Tables['pr
 
 const toAlias = (
   name: string,
-  { names, candidates, fallbackChain, timeouts, params, promptCaching, streaming, ...routing }: ModelAliasSpec,
+  {
+    names,
+    candidates,
+    fallbackChain,
+    timeouts,
+    params,
+    promptCaching,
+    streaming,
+    rollout: _,
+    ...routing
+  }: ModelAliasSpec,
 ): Alias => ({
   name,
   names: names ?? [],

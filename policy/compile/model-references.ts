@@ -29,6 +29,7 @@ export function checkModelReferences(
   for (const { spec, report } of aliases) {
     for (const [index, candidate] of spec?.candidates.entries() ?? [])
       check(report, ['spec', 'candidates', index], candidate);
+    if (spec?.rollout) check(report, ['spec', 'rollout', 'candidate'], spec.rollout.candidate);
     if (spec?.mirror) check(report, ['spec', 'mirror'], spec.mirror);
   }
   for (const { spec, report } of chains) {

@@ -64,7 +64,22 @@ const inService: Filter = ({ provider, facts }, _call, now) => {
   return isUsable(provider) ? undefined : { reason: 'noCredential', detail: 'its provider has no usable key' };
 };
 
-const FILTERS = [residency, dataClass, holdsState, capability, expressible, contextWindow, affordable, inService];
+const notRolledBack: Filter = ({ provider, model }, { alias: { rolledBack } }) =>
+  rolledBack?.provider === provider.name && rolledBack.model === model
+    ? { reason: 'rolledBack', detail: 'its rollout was rolled back' }
+    : undefined;
+
+const FILTERS = [
+  residency,
+  dataClass,
+  holdsState,
+  capability,
+  expressible,
+  contextWindow,
+  affordable,
+  notRolledBack,
+  inService,
+];
 
 /** The first reason that a step may not serve a call. Every step of every plan passes through here. */
 export function objectionTo(step: Step, call: CallFacts, now: number): Objection | undefined {

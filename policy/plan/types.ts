@@ -111,6 +111,7 @@ export type DropReason =
   | 'resting'
   | 'retryBudget'
   | 'tooSlow'
+  | 'rolledBack'
   | 'retired'
   | 'suspended'
   | 'noCredential'
