@@ -1,10 +1,15 @@
 import { destination, type Logger, pino } from 'pino';
-import { flag } from './flags.ts';
+import { flag, wholeNumber } from './flags.ts';
 
 const STDERR = 2;
 
 export const logLevelFlag = () =>
   flag('--log-level <level>', 'the least that is logged').choices(['debug', 'info', 'warn', 'error']).default('info');
+
+export const shutdownGraceFlag = () =>
+  flag('--shutdown-grace <seconds>', 'how long calls have to finish at shutdown')
+    .argParser(wholeNumber(0, 86_400))
+    .default(25);
 
 /** JSON lines on standard error, which leaves standard output to the audit log. */
 export const createLog = (level: string): Logger =>

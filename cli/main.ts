@@ -8,6 +8,7 @@ import { explainCommand } from './explain.ts';
 import { readSwitchVariables } from './flags.ts';
 import { keyCommand } from './key.ts';
 import { operatorCommand } from './operator.ts';
+import { relayCommand } from './relay.ts';
 import { serveCommand } from './serve.ts';
 import { simulateCommand } from './simulate.ts';
 import { validateCommand } from './validate.ts';
@@ -24,6 +25,7 @@ const program = new Command('sluice')
   .hook('preAction', (_program, command) => readSwitchVariables(command))
   .addCommand(serveCommand())
   .addCommand(operatorCommand())
+  .addCommand(relayCommand())
   .addCommand(validateCommand())
   .addCommand(explainCommand())
   .addCommand(diffCommand())

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import type { Logger } from 'pino';
-import { createLog, logLevelFlag, stopRequested } from './daemon.ts';
+import { createLog, logLevelFlag, shutdownGraceFlag, stopRequested } from './daemon.ts';
 import { flag, hostFlag, namespaceFlag, portFlag, wholeNumber } from './flags.ts';
 import { type RedisFlags, redisSettings, withRedisFlags } from './redis-flags.ts';
 
@@ -20,6 +20,11 @@ export interface ProxyFlags {
 interface ServeFlags extends ProxyFlags, RedisFlags {
   readonly config?: string;
   readonly kube?: boolean;
+  readonly mounted?: string;
+  readonly adminHost?: string;
+  readonly otlpEndpoint?: string;
+  readonly drainDelay: number;
+  readonly shutdownGrace: number;
   readonly namespace?: string;
 }
 
@@ -50,6 +55,15 @@ export const serveCommand = (): Command =>
       .description('run the proxy')
       .addOption(flag('--config <path>', 'serve a file or folder of resources, and follow its changes'))
       .addOption(flag('--kube', 'serve what the operator publishes'))
+      .addOption(flag('--mounted <path>', 'serve the same from the volumes of an embedded sidecar'))
+      .addOption(flag('--admin-host <address>', 'the address of the admin port (default: --host)'))
+      .addOption(flag('--otlp-endpoint <url>', 'the OpenTelemetry collector to send traces to, over HTTP'))
+      .addOption(
+        flag('--drain-delay <seconds>', 'how long to go on taking calls after failing readiness at shutdown')
+          .argParser(wholeNumber(0, 3600))
+          .default(0),
+      )
+      .addOption(shutdownGraceFlag())
       .addOption(namespaceFlag()),
   ).action(async (flags: ServeFlags) => {
     const log = createLog(flags.logLevel);
@@ -60,6 +74,8 @@ export const serveCommand = (): Command =>
     ]);
     const proxy = await startProxy({
       ...flags,
+      drainDelayMs: flags.drainDelay * 1000,
+      shutdownGraceMs: flags.shutdownGrace * 1000,
       source,
       cluster,
       redis: redisSettings(flags, namespace),
@@ -72,8 +88,13 @@ export const serveCommand = (): Command =>
     await proxy.close();
   });
 
-async function openSource({ config, kube, namespace }: ServeFlags, log: Logger) {
-  if (Boolean(config) === Boolean(kube)) throw new Error('give exactly one of --config PATH and --kube');
+async function openSource({ config, kube, mounted, namespace }: ServeFlags, log: Logger) {
+  if ([config, kube, mounted].filter(Boolean).length !== 1)
+    throw new Error('give exactly one of --config PATH, --kube and --mounted PATH');
+  if (mounted) {
+    const { watchMounted } = await import('../proxy/config/mounted-source.ts');
+    return { source: watchMounted(mounted, log), namespace };
+  }
   if (config) {
     const { watchFiles } = await import('../proxy/config/file-source.ts');
     return { source: await watchFiles(config, process.env, log), namespace };

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { RedisSettings } from '../store/redis.ts';
 import { CallsInFlight } from './call/calls-in-flight.ts';
@@ -5,6 +6,7 @@ import type { Gateway } from './call/gateway.ts';
 import type { PolicySource } from './config/source.ts';
 import { BreakerWatch } from './health/breaker-watch.ts';
 import { Breakers } from './health/breakers.ts';
+import { FleetTie } from './health/fleet-tie.ts';
 import { HealthBoard } from './health/health-board.ts';
 import { RetryEarnings } from './health/retry-budget.ts';
 import { serveAdminApi } from './http/admin-api.ts';
@@ -29,7 +31,11 @@ export interface ProxyOptions extends BodyLimits {
   readonly environment: NodeJS.ProcessEnv;
   readonly host: string;
   readonly port: number;
+  readonly adminHost?: string | undefined;
   readonly adminPort: number;
+  readonly otlpEndpoint?: string | undefined;
+  /** How long a Service takes to stop sending calls, once readiness fails. */
+  readonly drainDelayMs?: number;
   readonly maxCallsInFlight: number;
   /** Default: standard output. */
   readonly auditLog?: string | undefined;
@@ -50,7 +56,10 @@ export interface RunningProxy {
 
 export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
   const { source, log, host, maxBodyBytes, maxBodyDepth, heartbeatMs = 15_000, shutdownGraceMs = 25_000 } = options;
-  let draining = false;
+  let phase: 'serving' | 'leaving' | 'draining' = 'serving';
+  const traces = options.otlpEndpoint
+    ? (await import('./telemetry/traces.ts')).openTraces(options.otlpEndpoint)
+    : undefined;
 
   const calls = new CallsInFlight(options.maxCallsInFlight);
   const health = new HealthBoard();
@@ -81,23 +90,28 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
     calls,
     audit,
     metrics,
+    traces,
     log,
   };
   const breakerWatch = new BreakerWatch(gateway, policy);
+  const fleet = new FleetTie(state.link, health, () => source.current?.snapshot.revision);
   const callers = createCallerServer({
     gateway,
     channelOptions: { maxBodyBytes, maxBodyDepth, heartbeatMs },
     policy,
-    draining: () => draining,
+    phase: () => phase,
   });
   const admin = createAdminServer(metrics, () => {
-    if (draining) return 'shutting down';
+    if (phase !== 'serving') return 'shutting down';
     return source.current ? undefined : 'no policy has been loaded';
   });
   serveAdminApi(admin, gateway, policy, options.environment.SLUICE_ADMIN_TOKEN);
 
-  async function close(): Promise<void> {
-    draining = true;
+  async function close(delayMs = options.drainDelayMs): Promise<void> {
+    phase = 'leaving';
+    if (delayMs) await sleep(delayMs);
+    phase = 'draining';
+    fleet.stop();
     source.close();
     breakerWatch.stop();
     const stopped = callers.close();
@@ -110,14 +124,18 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
     clearTimeout(cutOff);
     budgets.stop();
     await state.link.close();
-    await Promise.all([audit.close(), client.close(), admin.close()]);
+    await Promise.all([audit.close(), client.close(), traces?.close(), admin.close()]);
   }
 
   try {
     const url = await callers.listen({ host, port: options.port });
-    return { url, adminUrl: await admin.listen({ host, port: options.adminPort }), close };
+    return {
+      url,
+      adminUrl: await admin.listen({ host: options.adminHost ?? host, port: options.adminPort }),
+      close: () => close(),
+    };
   } catch (cause) {
-    await close();
+    await close(0);
     throw cause;
   }
 }

@@ -83,8 +83,7 @@ export class Admission {
         (state, index) => ({ need: needs[index], claim: verdict.judged[index]?.claim, state }) as Finding,
       );
       if (!this.#standing) call.rateHeaders = { ...call.rateHeaders, ...rateHeaders(findings, verdict.granted) };
-      const { health } = this.#gateway;
-      for (const { breaker } of verdict.states) if (breaker) health.noteBreaker(health.of(step), breaker);
+      this.#note(step, findings);
       if (verdict.granted) return this.#grant(route, findings, sizing, verdict.local);
 
       const refused = findings.filter(({ state }) => !state.fits);
@@ -97,6 +96,19 @@ export class Admission {
         const decision = this.#judgeBudgets(refused, verdict.local) ?? (await this.#judgeLimits(route, refused));
         if (decision) return decision;
       }
+    }
+  }
+
+  #note(step: Step, findings: readonly Finding[]): void {
+    const { health, metrics } = this.#gateway;
+    for (const { need, claim, state } of findings) {
+      if (state.breaker) health.noteBreaker(health.of(step), state.breaker);
+      if (claim.kind !== 'bucket' || need.limit?.per || claim.capacity === 0) continue;
+      const scope =
+        need.source === 'provider'
+          ? `provider ${step.provider.name}${need.owner === 'the model' ? `, model ${step.model}` : ''}`
+          : need.owner;
+      metrics.bucketFill({ scope, measure: need.measure }, Math.max(0, state.level) / claim.capacity);
     }
   }
 

@@ -24,6 +24,10 @@ export class Attempt {
   readonly credentialId: string | undefined;
   readonly progress = new Progress();
 
+  /** These two are from the start of the call. */
+  readonly startedAtMs: number;
+  sentAtMs: number | undefined;
+
   status: number | undefined;
   providerRequestId: string | undefined;
   /** From its own start to a stream's first content. */
@@ -49,14 +53,12 @@ export class Attempt {
   charged = 0;
 
   readonly #call: Owner;
-  readonly #startedAtMs: number;
   readonly #controller = new AbortController();
   readonly #timers = new Map<TimeLimit, NodeJS.Timeout>();
-  #sent = false;
 
   constructor(call: Owner, move: Move, credentialId: string | undefined) {
     this.#call = call;
-    this.#startedAtMs = call.elapsedMs;
+    this.startedAtMs = call.elapsedMs;
     this.move = move;
     this.step = move.step;
     this.credentialId = credentialId;
@@ -98,11 +100,11 @@ export class Attempt {
   }
 
   markSent(): void {
-    this.#sent = true;
+    this.sentAtMs ??= this.#call.elapsedMs;
   }
 
   markContent(): void {
-    this.firstContentMs ??= this.#call.elapsedMs - this.#startedAtMs;
+    this.firstContentMs ??= this.#call.elapsedMs - this.startedAtMs;
     this.lift('first_token');
   }
 
@@ -124,7 +126,7 @@ export class Attempt {
 
   /** We gave up, and a provider that had the request, and had not refused it, may bill for it all the same. */
   abandon(failure: Failure): void {
-    this.#stop(failure, this.progress.started || (this.#sent && (this.status ?? 200) < 300));
+    this.#stop(failure, this.progress.started || (this.sentAtMs !== undefined && (this.status ?? 200) < 300));
   }
 
   #stop(failure: Failure, billed: boolean): void {
@@ -136,7 +138,7 @@ export class Attempt {
   /** Only the first ending counts. */
   #end(billed: boolean): boolean {
     if (this.latencyMs !== undefined) return false;
-    this.latencyMs = this.#call.elapsedMs - this.#startedAtMs;
+    this.latencyMs = this.#call.elapsedMs - this.startedAtMs;
     for (const timer of this.#timers.values()) clearTimeout(timer);
     if (billed) {
       this.usage = this.progress.usage(this.#call.request?.inputTokens ?? 0);

@@ -66,6 +66,8 @@ export class Call {
   /** Set for a key that is known, even when it is then refused. */
   key: Key | undefined;
   body: JsonBody | undefined;
+  /** When the body had arrived, from the start of the call. */
+  readAtMs: number | undefined;
   request: CallRequest | undefined;
   terms: Terms | undefined;
   plan: Plan | undefined;

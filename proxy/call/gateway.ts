@@ -10,6 +10,7 @@ import type { ProviderClient } from '../providers/client.ts';
 import type { CredentialPool } from '../providers/credential-pool.ts';
 import type { AuditLog } from '../telemetry/audit-log.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
+import type { Traces } from '../telemetry/traces.ts';
 import type { ExampleVectors } from '../tiering/similarity.ts';
 import type { CallsInFlight } from './calls-in-flight.ts';
 
@@ -28,5 +29,6 @@ export interface Gateway {
   readonly calls: CallsInFlight;
   readonly audit: AuditLog;
   readonly metrics: Metrics;
+  readonly traces: Traces | undefined;
   readonly log: Logger;
 }

@@ -1,5 +1,6 @@
 import { formatUsd } from '../../policy/money.ts';
 import type { FallbackReason } from '../../policy/plan/walk.ts';
+import { costOf } from '../../policy/pricing.ts';
 import type { Call } from './call.ts';
 import type { HeaderSet } from './channel.ts';
 
@@ -14,6 +15,16 @@ export const totalCost = ({ attempts }: Call): bigint | undefined =>
     (sum, { cost }) => (sum === undefined || cost === undefined ? undefined : sum + cost),
     0n,
   );
+
+/** For a call that fell back: how much more it cost than the same answer from its first choice would have. */
+export function extraCost(call: Call): bigint | undefined {
+  const { decisive, plan } = call;
+  const price = plan?.steps[0]?.price;
+  const total = decisive?.move.reason && decisive.finish ? totalCost(call) : undefined;
+  if (total === undefined || !price || !decisive) return undefined;
+  const extra = total - costOf(decisive.usage, price);
+  return extra > 0n ? extra : 0n;
+}
 
 export const identityHeaders = ({ id, policy }: Call): HeaderSet => ({
   'x-request-id': id,

@@ -20,6 +20,7 @@ const OVERRIDDEN = new Set([...TOOL_FIELDS, 'temperature']);
 export async function readRequest(call: Call, { tenant }: Caller): Promise<CallRequest> {
   const { channel, endpoint } = call;
   call.body = await channel.readBody();
+  call.readAtMs = call.elapsedMs;
   const asked = endpoint.dialect.readRequest(call.body, channel.headers);
   const strict = asked.choices > 0 && tenant.strict;
   call.request = strict ? endpoint.dialect.readRequest(overridden(call.body, strict), channel.headers) : asked;

@@ -47,7 +47,7 @@ export async function runSideCall(
   parts: SideCall,
 ): Promise<{ call: Call; body?: string | undefined }> {
   const { endpoint, request, recalled = NO_RECOLLECTION, purpose, policy, terms, timeoutMs, parent } = parts;
-  const channel = new InnerChannel();
+  const channel = new InnerChannel({ traceparent: parent?.channel.headers.traceparent });
   const call = new Call(endpoint, channel, policy, { purpose, parentId: parent?.id });
   call.key = parent?.key;
   call.request = request;

@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Step } from '../../policy/plan/types.ts';
 import { type ModelRef, modelId } from '../../policy/snapshot.ts';
 import type { BreakerView } from '../../store/breaker.ts';
+import type { FleetSignal } from '../../store/fleet.ts';
 import { ModelHealth } from './model-health.ts';
 
 const MAX_MODELS = 10_000;
@@ -18,12 +19,14 @@ export interface KnownModel extends ModelRef {
 /** The models that this replica has had calls for. */
 export class HealthBoard {
   readonly #models = new LRUCache<string, KnownModel>({ maxSize: MAX_MODELS, sizeCalculation: () => 1 });
+  #fleet: ReadonlyMap<string, FleetSignal> = new Map();
 
   of({ provider: { name: provider }, model }: Step): KnownModel {
     const id = modelId({ provider, model });
     const found = this.#models.get(id);
     if (found) return found;
     const known = { provider, model, health: new ModelHealth(), embeds: false };
+    known.health.fleet = this.#fleet.get(id);
     this.#models.set(id, known);
     return known;
   }
@@ -34,6 +37,13 @@ export class HealthBoard {
 
   all(): KnownModel[] {
     return [...this.#models.values()];
+  }
+
+  /** While a breaker is not closed, it alone decides, or its probes would be starved. */
+  noteFleet(signals: ReadonlyMap<string, FleetSignal>): void {
+    this.#fleet = signals;
+    for (const [id, { health, breaker }] of this.#models)
+      health.fleet = (breaker?.phase ?? 'closed') === 'closed' ? signals.get(id) : undefined;
   }
 
   /** A breaker that opens takes over from the errors that opened it, so a model that it readmits has its whole share. */

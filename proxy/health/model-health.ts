@@ -1,5 +1,6 @@
 import type { Health } from '../../policy/plan/types.ts';
-import { freshness, Timings } from './timings.ts';
+import type { FleetSignal } from '../../store/fleet.ts';
+import { freshness, paceScore, Timings } from './timings.ts';
 
 /** The least score, so that a model always gets the few calls by which it can be seen to recover. */
 const TRICKLE = 0.05;
@@ -10,6 +11,8 @@ const TOLERATED_ERRORS = 0.15;
 const LOW_HEADROOM = 0.1;
 const CALLS_FOR_MEDIAN = 3;
 const CALLS_FOR_P95 = 20;
+
+const reliabilityOf = (errorRatio: number) => Math.min(1, (1 - errorRatio) / (1 - TOLERATED_ERRORS)) ** 4;
 
 /** A share that fades to nothing as it ages. */
 class Signal {
@@ -33,6 +36,9 @@ export class ModelHealth {
   readonly providerUse = new Signal();
   /** The share of the limits that policy gives it. They never count against its score. */
   readonly limitUse = new Signal();
+  /** What all replicas have seen. It stands in for as much as this one has not seen for itself. */
+  fleet: FleetSignal | undefined;
+  readonly #evidence = new Signal();
   readonly #errors = new Signal();
   readonly #whole = new Timings();
   readonly #streamed = new Timings();
@@ -42,6 +48,7 @@ export class ModelHealth {
   }
 
   count(failed: boolean, now: number): void {
+    this.#evidence.set(Math.min(1, this.#evidence.get(now) + ERROR_WEIGHT), now);
     const before = this.#errors.get(now);
     this.#errors.set(before + (Number(failed) - before) * ERROR_WEIGHT, now);
   }
@@ -51,10 +58,12 @@ export class ModelHealth {
   }
 
   score(now: number): number {
-    const reliability = Math.min(1, (1 - this.#errors.get(now)) / (1 - TOLERATED_ERRORS)) ** 4;
+    const reliability = reliabilityOf(this.#errors.get(now));
     const pace = Math.min(this.#whole.score(now), this.#streamed.score(now));
     const room = Math.min(1, (1 - this.providerUse.get(now)) / LOW_HEADROOM);
-    return Math.max(TRICKLE, reliability * pace * room);
+    const fleet = this.fleet ? reliabilityOf(this.fleet.errorRatio) * paceScore(this.fleet.slowdown) : 1;
+    const hearsay = 1 - (1 - fleet) * (1 - this.#evidence.get(now));
+    return Math.max(TRICKLE, Math.min(reliability * pace, hearsay) * room);
   }
 
   typicalMs(stream: boolean, now: number): number | undefined {

@@ -20,7 +20,7 @@ const bucketOf = ({ retryBudget: { ratio, minPerSecond } = DEFAULT_BUDGET }: Set
 export const retryNeed = (settings: Settings): Need => ({
   scope: GLOBAL_SCOPE,
   source: 'retryBudget',
-  owner: 'the gateway',
+  owner: 'the retry budget',
   measure: 'rpm',
   claim: { kind: 'bucket', ...bucketOf(settings), cost: 1 },
 });

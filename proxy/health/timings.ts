@@ -19,6 +19,9 @@ const RESORT_EVERY = 16;
 /** From 1 for news to 0 for what is stale. */
 export const freshness = (ageMs: number): number => Math.max(0, 1 - ageMs / FADE_MS);
 
+/** 1 for a model that takes up to the tolerance times its usual wait, and less the further it is past that. */
+export const paceScore = (slowdown: number): number => Math.min(1, (TOLERANCE / slowdown) ** 3);
+
 /** One model's waits, for whole answers or for first content. Levels are logarithms, so they average ratios. */
 export class Timings {
   #count = 0;
@@ -47,9 +50,8 @@ export class Timings {
     this.#at = now;
   }
 
-  /** 1 at its usual pace, and less the further it is past the tolerance. */
   score(now: number): number {
-    return Math.min(1, (TOLERANCE / Math.exp(this.#deviation * freshness(now - this.#at))) ** 3);
+    return paceScore(Math.exp(this.#deviation * freshness(now - this.#at)));
   }
 
   /** Nothing with fewer than `least` recent waits to go on. */

@@ -43,11 +43,12 @@ export interface CallerServerParts {
   readonly channelOptions: ChannelOptions;
   /** Nothing until a policy has been loaded. */
   readonly policy: () => Policy | undefined;
-  readonly draining: () => boolean;
+  /** One that is leaving still serves, and asks each caller to reconnect elsewhere. */
+  readonly phase: () => 'serving' | 'leaving' | 'draining';
 }
 
 /** The port that applications call. Fastify routes; each call then reads and answers for itself. */
-export function createCallerServer({ gateway, channelOptions, policy, draining }: CallerServerParts): FastifyInstance {
+export function createCallerServer({ gateway, channelOptions, policy, phase }: CallerServerParts): FastifyInstance {
   function begin(route: Endpoint | string, reply: FastifyReply): Call {
     const endpoint = typeof route === 'string' ? shared(route, reply.request) : route;
     reply.hijack();
@@ -63,9 +64,10 @@ export function createCallerServer({ gateway, channelOptions, policy, draining }
     (endpoint: Endpoint | string, serve: (call: Call, request: FastifyRequest) => Promise<void> | void) =>
     (request: FastifyRequest, reply: FastifyReply) => {
       const call = begin(endpoint, reply);
-      if (call.policy !== NO_POLICY && !draining()) return serve(call, request);
-      reply.raw.setHeader('connection', 'close');
-      const message = draining() ? 'The gateway is shutting down.' : 'The gateway has not loaded a policy yet.';
+      if (call.policy === NO_POLICY || phase() !== 'serving') reply.raw.setHeader('connection', 'close');
+      if (call.policy !== NO_POLICY && phase() !== 'draining') return serve(call, request);
+      const message =
+        phase() === 'draining' ? 'The gateway is shutting down.' : 'The gateway has not loaded a policy yet.';
       turnAway(call, new GatewayError('OVERLOADED', message, { retryAfterMs: 1000 }));
     };
 

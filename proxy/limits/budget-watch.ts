@@ -70,7 +70,7 @@ export class BudgetWatch {
       this.#budgets = quotasOf(snapshot).flatMap(({ tenant, quota }) =>
         (quota.budgets ?? []).filter(({ per }) => !per).map((budget) => ({ tenant, budget })),
       );
-      metrics.forgetBudgets();
+      metrics.forgetQuotas();
     }
     if (this.#next >= this.#budgets.length) this.#next = 0;
     const now = Date.now();

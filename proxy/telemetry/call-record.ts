@@ -3,7 +3,7 @@ import type { Dropped } from '../../policy/plan/types.ts';
 import { addUsage, NO_USAGE, type Usage } from '../../policy/usage.ts';
 import type { Attempt } from '../call/attempt.ts';
 import type { Call } from '../call/call.ts';
-import { fallbackOf, totalCost } from '../call/provenance.ts';
+import { extraCost, fallbackOf, totalCost } from '../call/provenance.ts';
 import { RECORD_VERSION } from './audit-log.ts';
 
 /** By convention, the status of a call whose caller left before one was sent. */
@@ -33,6 +33,7 @@ const attemptRecord = (attempt: Attempt) => ({
   provider_request_id: attempt.providerRequestId ?? null,
   remedy: attempt.remedy ?? null,
   unchecked: attempt.unchecked,
+  ttft_ms: milliseconds(attempt.firstContentMs),
   latency_ms: milliseconds(attempt.latencyMs),
   usage: usageRecord(attempt.usage),
   usage_estimated: attempt.usageEstimated,
@@ -43,6 +44,9 @@ const attemptRecord = (attempt: Attempt) => ({
 /** The detail of an objection to a field names it, and a caller chooses the names of its fields. */
 const droppedRecord = ({ field: _, detail, ...dropped }: Dropped) =>
   dropped.reason === 'inexpressible' ? dropped : { ...dropped, detail };
+
+const overheadOf = ({ readAtMs, attempts: [first] }: Call) =>
+  readAtMs === undefined || first?.sentAtMs === undefined ? undefined : first.sentAtMs - readAtMs;
 
 /** All that happened in a call that has ended, with none of its content. */
 export function recordOf(call: Call) {
@@ -88,10 +92,13 @@ export function recordOf(call: Call) {
     usage: usageRecord(attempts.reduce((sum, { usage }) => addUsage(sum, usage), NO_USAGE)),
     usage_estimated: attempts.some(({ usageEstimated }) => usageEstimated),
     cost_usd: usd(totalCost(call)),
+    extra_cost_usd: usd(extraCost(call)),
+    estimated_input_tokens: call.request?.inputTokens ?? null,
     price_book: last?.step.price?.book ?? null,
     revision: call.policy.snapshot.revision,
     ttft_ms: milliseconds(last?.committedAtMs),
     latency_ms: milliseconds(call.elapsedMs),
+    overhead_ms: milliseconds(overheadOf(call)),
     attempts: attempts.map(attemptRecord),
   };
 }
