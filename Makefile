@@ -1,7 +1,8 @@
 BIN := node_modules/.bin
 INSTALLED := node_modules/.package-lock.json
+IMAGE := sluice:0.1.0
 
-.PHONY: build run test test-unit test-live test-clients bench lint format generate
+.PHONY: build run test test-unit test-live test-clients bench lint format generate image kind-up
 
 build: $(INSTALLED)
 	@npm run --silent build
@@ -11,7 +12,7 @@ run: build
 
 # The build is the type check, and the linter holds the import rules.
 test: lint build
-	@test/support/install-redis.sh
+	@test/support/install-servers.sh
 	$(BIN)/vitest run --project unit --project integration --project recordings --project cluster
 
 test-unit: $(INSTALLED)
@@ -26,6 +27,16 @@ test-clients: build
 
 bench: build
 	$(BIN)/vitest run --project bench --no-file-parallelism
+
+image:
+	docker build --tag $(IMAGE) .
+
+kind-up: image
+	kind get clusters | grep -qx sluice || kind create cluster --name sluice
+	kind load docker-image $(IMAGE) --name sluice
+	kubectl config use-context kind-sluice
+	helm upgrade --install gateway ./helm --kube-context kind-sluice --namespace sluice --create-namespace --wait \
+	  --set simulator.enabled=true
 
 lint: $(INSTALLED)
 	$(BIN)/biome ci --error-on-warnings

@@ -1,6 +1,6 @@
 apiVersion: v2
 name: sluice
-description: Sluice's CRDs, and the accounts that its operator and proxies run under
+description: A Kubernetes-native LLM gateway
 type: application
 version: 0.1.0
 appVersion: 0.1.0

@@ -24,3 +24,131 @@ subjects:
     name: {{ first . }}
     namespace: {{ last . | quote }}
 {{- end -}}
+
+{{/* Takes the component's name. */}}
+{{- define "sluice.selector" -}}
+app.kubernetes.io/name: sluice
+app.kubernetes.io/component: {{ . }}
+{{- end -}}
+
+{{- define "sluice.bundlesRedis" -}}
+{{- if not (or .Values.redis.url .Values.redis.existingSecret) }}true{{ end -}}
+{{- end -}}
+
+{{/* What the restricted Pod Security profile asks of a container. Takes the user's id. */}}
+{{- define "sluice.restricted" -}}
+runAsNonRoot: true
+runAsUser: {{ . }}
+allowPrivilegeEscalation: false
+readOnlyRootFilesystem: true
+capabilities: { drop: [ALL] }
+seccompProfile: { type: RuntimeDefault }
+{{- end -}}
+
+{{/* What every container of Sluice's own image has. Takes (list root resources). */}}
+{{- define "sluice.container" -}}
+{{- $root := first . -}}
+image: {{ printf "%s:%s" $root.Values.image.repository ($root.Values.image.tag | default $root.Chart.AppVersion) | quote }}
+imagePullPolicy: {{ $root.Values.image.pullPolicy }}
+resources: {{ toJson (last .) }}
+securityContext:
+  {{- include "sluice.restricted" 1000 | nindent 2 }}
+{{- end -}}
+
+{{/* The environment that the operator and every proxy share. */}}
+{{- define "sluice.env" -}}
+- { name: SLUICE_LOG_LEVEL, value: {{ .Values.logLevel }} }
+- name: SLUICE_REDIS
+  valueFrom:
+    {{- with .Values.redis.existingSecret }}
+    secretKeyRef: { name: {{ quote . }}, key: url }
+    {{- else }}
+    secretKeyRef: { name: sluice-system, key: redis-url }
+    {{- end }}
+{{- with .Values.redis.caSecret }}
+- name: SLUICE_REDIS_CA
+  valueFrom:
+    secretKeyRef: { name: {{ quote . }}, key: ca.crt }
+{{- end }}
+{{- end -}}
+
+{{- define "sluice.proxyEnv" -}}
+{{ include "sluice.env" . }}
+- { name: SLUICE_MAX_CALLS_IN_FLIGHT, value: "{{ int .Values.proxy.maxCallsInFlight }}" }
+- name: SLUICE_ADMIN_TOKEN
+  valueFrom:
+    secretKeyRef: { name: sluice-system, key: admin-token }
+{{- with .Values.tracing.endpoint }}
+- { name: SLUICE_OTLP_ENDPOINT, value: {{ quote . }} }
+{{- end }}
+{{- range .Values.proxy.env }}
+- {{ toJson . }}
+{{- end }}
+{{- end -}}
+
+{{- define "sluice.probes" -}}
+livenessProbe:
+  httpGet: { path: /healthz, port: admin }
+  timeoutSeconds: 5
+  failureThreshold: 6
+readinessProbe:
+  httpGet: { path: /readyz, port: admin }
+  periodSeconds: 2
+  timeoutSeconds: 5
+{{- end -}}
+
+{{/* A Deployment's spec, up to its containers. Takes (list root component). */}}
+{{- define "sluice.deployment" -}}
+{{- $root := first . -}}
+{{- $component := last . -}}
+{{- $values := get $root.Values $component -}}
+selector:
+  matchLabels:
+    {{- include "sluice.selector" $component | nindent 4 }}
+strategy:
+  rollingUpdate: { maxUnavailable: 0 }
+template:
+  metadata:
+    labels: {{ merge (include "sluice.selector" $component | fromYaml) $values.podLabels | toJson }}
+    # A change to an address in the Secret must restart the pods. The digest leaves out passwords.
+    annotations: {{ merge (dict "sluice.dev/addresses" (regexReplaceAll "//\\S*@|\\?\\S*" (cat $root.Values.redis.url $root.Values.prometheus.url) "" | sha256sum)) $values.podAnnotations | toJson }}
+  spec:
+    serviceAccountName: sluice-{{ $component }}
+    # The Service named sluice would set SLUICE_PORT.
+    enableServiceLinks: false
+    nodeSelector: {{ toJson $values.nodeSelector }}
+    tolerations: {{ toJson $values.tolerations }}
+    {{- include "sluice.pullSecrets" $root | nindent 4 }}
+    topologySpreadConstraints:
+      {{- range list "topology.kubernetes.io/zone" "kubernetes.io/hostname" }}
+      - topologyKey: {{ . }}
+        maxSkew: 1
+        whenUnsatisfiable: ScheduleAnyway
+        labelSelector:
+          matchLabels:
+            {{- include "sluice.selector" $component | nindent 12 }}
+      {{- end }}
+{{- end -}}
+
+{{- define "sluice.pullSecrets" -}}
+{{- with .Values.image.pullSecrets -}}
+imagePullSecrets:
+  {{- range . }}
+  - name: {{ quote . }}
+  {{- end }}
+{{- end -}}
+{{- end -}}
+
+{{/* Takes the component's name. */}}
+{{- define "sluice.disruptionBudget" -}}
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: sluice-{{ . }}
+spec:
+  maxUnavailable: 1
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  selector:
+    matchLabels:
+      {{- include "sluice.selector" . | nindent 6 }}
+{{- end -}}

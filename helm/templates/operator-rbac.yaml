@@ -32,5 +32,12 @@ rules:
   - apiGroups: [""]
     resources: [events]
     verbs: [create]
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    verbs: [create]
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    resourceNames: [sluice-operator]
+    verbs: [get, update]
 ---
 {{ include "sluice.roleBinding" (list "sluice-operator" .Release.Namespace) }}

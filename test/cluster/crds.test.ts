@@ -54,6 +54,9 @@ const BROKEN_RULES = {
     budgets: [{ period: 'day', usd: 1, from: '2027-01-02T00:00:00Z', until: '2027-01-01T00:00:00Z' }],
   }),
   'a route needs when or like': alias('x', ['p/m'], { routes: [{ name: 'r', alias: 'y' }] }),
+  'a query needs min or max': alias('x', ['p/m'], {
+    rollout: { candidate: { provider: 'p', model: 'n' }, analysis: { queries: [{ name: 'q', promql: '1' }] } },
+  }),
   'the pool needs rpm or tpm': settings({ overflow: {} }),
   'must be named default': { ...settings({}), metadata: { name: 'x' } },
   'set exactly one of sha256, secretRef, serviceAccount and jwt': gatewayKey('x', { sha256: undefined }),

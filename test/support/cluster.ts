@@ -96,18 +96,40 @@ export async function startCluster(onEnd) {
 
   let installs = 0;
   /** Installs the chart in a new namespace. The first install owns the CRDs. */
-  async function install() {
+  async function install(values = {}) {
     const namespace = `install-${++installs}`;
     const user = administrator(namespace);
-    await user.helm('install', 'gateway', './helm', '--create-namespace', '--set', `crds.install=${installs === 1}`);
+    const valuesFile = file(`${namespace}.json`, JSON.stringify({ crds: { install: installs === 1 }, ...values }));
+    const notes = await user.helm('install', 'gateway', './helm', '--create-namespace', '--values', valuesFile);
     await crdsServed();
 
     const account = async (name) => ({
       KUBECONFIG: kubeconfig((await user.kubectl('create', 'token', name)).trim(), namespace),
     });
+    const secretValue = async (name, key) =>
+      Buffer.from((await user.get('secret', name)).data[key], 'base64').toString();
+    async function environmentOf({ env = [] }) {
+      const entries = env.map(async ({ name, value, valueFrom }) => [
+        name,
+        value ?? (await secretValue(valueFrom.secretKeyRef.name, valueFrom.secretKeyRef.key)),
+      ]);
+      return Object.fromEntries(await Promise.all(entries));
+    }
     return {
       ...user,
       namespace,
+      notes,
+      environmentOf,
+      /** Does a kubelet's part: runs a Deployment's container with its own args, env and account, but on loopback. */
+      async runDeployment(name, ...args) {
+        const { containers, serviceAccountName } = (await user.get('deployment', name)).spec.template.spec;
+        const env = {
+          ...(await environmentOf(containers[0])),
+          ...(await account(serviceAccountName)),
+          SLUICE_WEBHOOK_PORT: '0',
+        };
+        return startDaemon([...containers[0].args, '--host=127.0.0.1', ...args], { env });
+      },
       /** Each runs under the chart's own ServiceAccount, so its Role is proved by use. */
       startOperator: async (args = [], options = {}) =>
         startDaemon(['operator', ...args], { env: await account('sluice-operator'), ...options }),
@@ -119,7 +141,7 @@ export async function startCluster(onEnd) {
           (condition) => condition.type === type && condition.observedGeneration === metadata.generation,
         );
       },
-      secretValue: async (name, key) => Buffer.from((await user.get('secret', name)).data[key], 'base64').toString(),
+      secretValue,
       events: async (name) => (await user.get('events', `--field-selector=involvedObject.name=${name}`)).items,
       publishedRevision: async () =>
         JSON.parse((await user.get('configmap', 'sluice-snapshot')).data['index.json']).revision,

@@ -1,11 +1,14 @@
 #!/usr/bin/env bash
-# Installs Debian's redis-server when there is none, or says what to install.
+# Installs Debian's packages for the servers that the tests lack, or says what to install.
 set -euo pipefail
-command -v redis-server >/dev/null && exit 0
+missing=()
+command -v redis-server >/dev/null || missing+=(redis-server)
+{ command -v prometheus && command -v promtool; } >/dev/null || missing+=(prometheus)
+[[ ${#missing[@]} == 0 ]] && exit 0
 
 if command -v apt-get >/dev/null && [[ $(id -u) == 0 ]]; then
-  apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq redis-server
+  apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 else
-  echo 'The tests need Redis 7 or later: run "sudo apt-get install redis-server" or "brew install redis".' >&2
+  echo "The tests need ${missing[*]}: run \"sudo apt-get install ${missing[*]}\" or \"brew install redis prometheus\"." >&2
   exit 1
 fi
