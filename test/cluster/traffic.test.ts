@@ -55,7 +55,7 @@ test('the example policy, applied with kubectl, answers the official SDK', async
   }
   expect((await openai.models.list()).data.map(({ id }) => id)).toEqual(['chat', 'failover-demo']);
   expect(await kubectl('get', 'ma', 'chat')).toMatch(
-    /simulated-eu\/sim-stable 100%, simulated-us\/sim-next standby\s+True\s+Compiled/,
+    /simulated-eu\/sim-stable 100%, simulated-us\/sim-next standby\s+True\s+Unknown\s+Compiled/,
   );
 });
 

@@ -115,7 +115,7 @@ describe('serve --config', () => {
 });
 
 test.each([
-  [['serve'], {}, 'give exactly one of --config PATH and --kube'],
+  [['serve'], {}, 'give exactly one of --config PATH, --kube and --mounted PATH'],
   [['serve', '--config', 'nowhere.yaml'], {}, 'nowhere.yaml does not exist'],
   [['serve', '--config', 'tsconfig.json'], {}, 'holds no Sluice resources'],
   [
