@@ -84,6 +84,20 @@ spec:
                         minLength: 1
                         maxLength: 253
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      cache:
+                        description: An earlier answer to the same request, which is always marked degraded.
+                        type: object
+                        properties:
+                          maxAge:
+                            default: 24h
+                            description: The oldest answer that will do.
+                            type: string
+                            minLength: 1
+                            maxLength: 32
+                            pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                            x-kubernetes-validations:
+                              - rule: self.matches('[1-9]')
+                                message: must be longer than zero
                       triggers:
                         description: "The only failures that lead to this step. Default: the chain's."
                         maxItems: 16
@@ -169,8 +183,14 @@ spec:
                         description: Marks its answers as second best, in x-sluice-degraded.
                         type: boolean
                     x-kubernetes-validations:
-                      - rule: "has(self.alias) ? !has(self.provider) && !has(self.model) : has(self.provider) && has(self.model)"
-                        message: a step names either a provider and a model, or an alias
+                      - rule: has(self.provider) == has(self.model) && [has(self.model), has(self.alias), has(self.cache)].exists_one(given,
+                          given)
+                        message: a step names either a provider and a model, or an alias, or the cache
+                      - rule: "!has(self.cache) || (!has(self.timeout) && !has(self.params))"
+                        message: a cache step has no timeout or params
+                  x-kubernetes-validations:
+                    - rule: self.filter(step, has(step.cache)).size() <= 1
+                      message: a chain has at most one cache step
                 triggers:
                   default:
                     - providerError

@@ -336,6 +336,15 @@ spec:
                   minLength: 1
                   maxLength: 63
                   pattern: ^[A-Za-z0-9][-A-Za-z0-9_.:/]*$
+                guardrails:
+                  description: GuardrailPolicies. The alias's, the tenant's and the key's all apply.
+                  maxItems: 16
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
+                    maxLength: 253
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                 expiresAt:
                   description: "When the key stops working. Default: never."
                   type: string

@@ -251,6 +251,78 @@ spec:
                       type: integer
                       minimum: 1
                       maximum: 1000000000
+                cache:
+                  description: "Answers that are served again. Default: none."
+                  type: object
+                  properties:
+                    exact:
+                      description: Answers a request that is the same as an earlier one.
+                      type: object
+                      properties:
+                        ttl:
+                          default: 1h
+                          description: How long an answer is served.
+                          type: string
+                          minLength: 1
+                          maxLength: 32
+                          pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                          x-kubernetes-validations:
+                            - rule: self.matches('[1-9]')
+                              message: must be longer than zero
+                        maxBytes:
+                          default: 262144
+                          description: The largest answer that is stored.
+                          type: integer
+                          minimum: 1
+                          maximum: 4194304
+                        deterministicOnly:
+                          default: true
+                          description: Only calls with temperature 0 and no tools, and embeddings.
+                          type: boolean
+                    semantic:
+                      description: Answers one that differs only by a similar last message.
+                      type: object
+                      properties:
+                        embeddingAlias:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                          description: The ModelAlias that embeds the user's last message.
+                        threshold:
+                          default: 0.95
+                          description: The least cosine similarity. See `sluice cache calibrate`.
+                          type: number
+                          minimum: 0
+                          maximum: 1
+                        ttl:
+                          default: 1h
+                          description: How long an answer is served.
+                          type: string
+                          minLength: 1
+                          maxLength: 32
+                          pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                          x-kubernetes-validations:
+                            - rule: self.matches('[1-9]')
+                              message: must be longer than zero
+                        scope:
+                          default: user
+                          description: Who shares answers. With user, a call must name its user.
+                          type: string
+                          enum:
+                            - user
+                            - tenant
+                      required:
+                        - embeddingAlias
+                guardrails:
+                  description: GuardrailPolicies. The alias's, the tenant's and the key's all apply.
+                  maxItems: 16
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
+                    maxLength: 253
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                 routes:
                   description: The first that matches hands the call to another alias.
                   maxItems: 32

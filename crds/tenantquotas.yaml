@@ -313,6 +313,19 @@ spec:
                       default: true
                       description: False removes the tools that a call declares.
                       type: boolean
+                guardrails:
+                  description: GuardrailPolicies. The alias's, the tenant's and the key's all apply.
+                  maxItems: 16
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
+                    maxLength: 253
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                cache:
+                  default: true
+                  description: False keeps the tenant's answers out of every cache.
+                  type: boolean
                 whenStoreDown:
                   default: local
                   description: "While Redis is down: each replica enforces its share, or calls that need it are refused."

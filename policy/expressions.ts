@@ -24,6 +24,10 @@ export interface Scopes {
   readonly answer: {
     readonly answer: { readonly text: string; readonly toolCalls: readonly Texts[]; readonly finishReason: string };
   };
+  readonly tool: Pick<Scopes['route'], 'tenant' | 'caller' | 'feature'> & {
+    readonly args: object;
+    readonly user: string;
+  };
 }
 
 const TEXTS = 'map<string, string>';
@@ -52,6 +56,12 @@ const ENVIRONMENTS = {
     name: 'answer',
     schema: { text: 'string', toolCalls: `list<${TEXTS}>`, finishReason: 'string' },
   }),
+  tool: new Environment()
+    .registerVariable('args', 'map<string, dyn>')
+    .registerVariable({ name: 'tenant', schema: { name: 'string', labels: TEXTS } })
+    .registerVariable('caller', 'string')
+    .registerVariable('user', 'string')
+    .registerVariable('feature', 'string'),
 };
 
 const programs = new LRUCache<string, (variables: object) => unknown>({

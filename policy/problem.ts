@@ -15,6 +15,7 @@ export type ProblemReason =
   | 'AliasNotFound'
   | 'ChainNotFound'
   | 'TenantNotFound'
+  | 'GuardrailNotFound'
   | 'IssuerNotFound'
   | 'NameConflict'
   | 'KeyConflict'

@@ -12,6 +12,7 @@ export const EMPTY_TABLES: Tables = {
   tenants: new Map(),
   keys: new Map(),
   jwtKeys: new Map(),
+  guardrails: new Map(),
   settings: new Map(),
   priceBooks: new Map(),
   prices: new Map(),

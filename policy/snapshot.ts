@@ -1,6 +1,8 @@
+import type { CacheSpec } from '../crds/schema/cache.ts';
 import type { Trigger } from '../crds/schema/fallback-chain.ts';
 import type { SecretRef } from '../crds/schema/fields.ts';
 import { SETTINGS_NAME } from '../crds/schema/gateway-settings.ts';
+import type { ContentRule, GuardrailPolicySpec } from '../crds/schema/guardrail-policy.ts';
 import type { Capacity, Workload } from '../crds/schema/limits.ts';
 import type { Strategy } from '../crds/schema/model-alias.ts';
 import type { ModelFacts } from '../crds/schema/model-facts.ts';
@@ -33,6 +35,7 @@ export interface Tables {
   readonly keys: ReadonlyMap<string, Key>;
   /** The keys that a token can prove, by its issuer. */
   readonly jwtKeys: ReadonlyMap<string, readonly Key[]>;
+  readonly guardrails: ReadonlyMap<string, Guardrail>;
   readonly settings: ReadonlyMap<string, Settings>;
   readonly priceBooks: ReadonlyMap<string, PriceBook>;
   /** Keyed by the priced model's name. The first entry that applies wins. */
@@ -95,6 +98,8 @@ export interface Alias {
   readonly strategy?: Strategy;
   readonly sticky?: boolean;
   readonly buffered?: boolean;
+  readonly cache?: CacheSpec;
+  readonly guardrails?: readonly string[];
   readonly routes?: readonly RouteSpec[];
   readonly classifier?: ClassifierSpec;
   /** A canary that failed. It serves none of this alias's calls, not even as a step of its chain. */
@@ -117,6 +122,7 @@ export interface Chain {
   readonly retry: RetryPolicy;
   /** Milliseconds, unless it is the model's own p95. */
   readonly hedgeAfter?: number | 'p95';
+  readonly stale?: StaleStep;
   readonly validateOutput?: boolean;
   readonly acceptWhen?: string;
   readonly refusal?: { readonly code?: string; readonly humanHint?: string };
@@ -128,6 +134,14 @@ export interface ChainStep {
   readonly timeoutMs?: number;
   readonly params?: Params;
   readonly degraded: boolean;
+}
+
+/** A chain's cache step. */
+export interface StaleStep {
+  /** How many steps come before it. */
+  readonly position: number;
+  readonly maxAgeMs: number;
+  readonly triggers: readonly Trigger[];
 }
 
 export interface RetryPolicy {
@@ -148,6 +162,8 @@ export interface Tenant extends Quota {
   readonly whenStoreDown?: TenantQuotaSpec['whenStoreDown'];
   /** Nano-dollars. */
   readonly maxCostPerCall?: number;
+  readonly guardrails?: readonly string[];
+  readonly cache?: boolean;
   readonly strict?: TenantQuotaSpec['strict'];
 }
 
@@ -158,7 +174,17 @@ export interface Key extends Quota {
   readonly feature?: string;
   readonly expiresAt?: number;
   readonly workloads?: readonly Workload[];
+  readonly guardrails?: readonly string[];
   readonly claims?: Readonly<Record<string, string>>;
+}
+
+export interface Guardrail extends Pick<GuardrailPolicySpec, 'tools'> {
+  readonly name: string;
+  /** Changes with any edit. */
+  readonly digest: string;
+  readonly enforced: boolean;
+  readonly input: readonly ContentRule[];
+  readonly output: readonly ContentRule[];
 }
 
 export interface PriceBook {

@@ -20,6 +20,10 @@ const step = withRules(
     provider: objectName.optional().describe('The name of a ModelProvider. Goes with model.'),
     model: modelName.optional().describe("The provider's name for the model."),
     alias: objectName.optional().describe('A ModelAlias whose candidates to try. Its own chain is not followed.'),
+    cache: z
+      .strictObject({ maxAge: timeout.default('24h').describe('The oldest answer that will do.') })
+      .optional()
+      .describe('An earlier answer to the same request, which is always marked degraded.'),
     triggers: triggers.optional().describe("The only failures that lead to this step. Default: the chain's."),
     timeout: timeout.optional().describe("The time for one provider call, in place of the alias's timeouts.attempt."),
     params: params.optional().describe("Defaults that override the alias's, and ceilings that tighten them."),
@@ -27,9 +31,15 @@ const step = withRules(
   }),
   [
     {
-      cel: 'has(self.alias) ? !has(self.provider) && !has(self.model) : has(self.provider) && has(self.model)',
-      holds: ({ alias, provider, model }) => (alias ? !provider && !model : Boolean(provider && model)),
-      message: 'a step names either a provider and a model, or an alias',
+      cel: 'has(self.provider) == has(self.model) && [has(self.model), has(self.alias), has(self.cache)].exists_one(given, given)',
+      holds: ({ alias, provider, model, cache }) =>
+        !provider === !model && [model, alias, cache].filter(Boolean).length === 1,
+      message: 'a step names either a provider and a model, or an alias, or the cache',
+    },
+    {
+      cel: '!has(self.cache) || (!has(self.timeout) && !has(self.params))',
+      holds: ({ cache, timeout, params }) => !cache || (!timeout && !params),
+      message: 'a cache step has no timeout or params',
     },
   ],
 );
@@ -60,7 +70,15 @@ const refusal = z.strictObject({
 });
 
 const spec = z.strictObject({
-  steps: z.array(step).max(32).optional().describe('What to try, in order.'),
+  steps: withRules(z.array(step).max(32), [
+    {
+      cel: 'self.filter(step, has(step.cache)).size() <= 1',
+      holds: (steps) => steps.filter(({ cache }) => cache).length <= 1,
+      message: 'a chain has at most one cache step',
+    },
+  ])
+    .optional()
+    .describe('What to try, in order.'),
   triggers: triggers
     .default(['providerError', 'timeout', 'rateLimit', 'contextLength', 'invalidOutput'])
     .describe("The failures that move a call on, among the alias's own candidates too."),

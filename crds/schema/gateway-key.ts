@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { KindDefinition } from './definition.ts';
 import { aliasNames, label, objectName, secretRef, sha256Digest, timestamp } from './fields.ts';
+import { guardrailNames } from './guardrail-policy.ts';
 import { budgets, issuerURL, limits, workload } from './limits.ts';
 import { withRules } from './rules.ts';
 
@@ -59,6 +60,7 @@ const spec = withRules(
     feature: label
       .optional()
       .describe("The feature that its calls count toward. Default: the caller's x-sluice-feature."),
+    guardrails: guardrailNames,
     expiresAt: timestamp.optional().describe('When the key stops working. Default: never.'),
   }),
   [

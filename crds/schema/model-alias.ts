@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import { cache } from './cache.ts';
 import type { KindDefinition } from './definition.ts';
 import { modelName, objectName, timeout } from './fields.ts';
+import { guardrailNames } from './guardrail-policy.ts';
 import { params } from './params.ts';
 import { rollout } from './rollout.ts';
 import { uniqueBy, withRules } from './rules.ts';
@@ -65,6 +67,8 @@ const spec = z.strictObject({
       "With auto, a call that has no prompt-cache markers gets the provider's, after its system prompt and its last turn.",
     ),
   params: params.optional().describe('Defaults and ceilings for the parameters of a call.'),
+  cache: cache.optional().describe('Answers that are served again. Default: none.'),
+  guardrails: guardrailNames,
   routes: routes.optional().describe('The first that matches hands the call to another alias.'),
   classifier: classifier.optional().describe('A small model that chooses an alias for a call that no route took.'),
   rollout: rollout.optional().describe('An automatic canary. Its progress is in the status; the spec is never edited.'),

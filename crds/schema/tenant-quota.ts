@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { KindDefinition } from './definition.ts';
 import { aliasNames, dataClasses, label, objectName, tokenCount } from './fields.ts';
+import { guardrailNames } from './guardrail-policy.ts';
 import { budgets, limits, usd } from './limits.ts';
 
 const residency = z.strictObject({
@@ -34,6 +35,8 @@ const spec = z.strictObject({
   budgets: budgets.describe('Spend by calendar period. Every entry that matches a call applies.'),
   maxCostPerCallUsd: usd.optional().describe('The most that one call may cost, all its attempts together.'),
   strict: strict.optional().describe('Settings that override the caller on every call but embeddings.'),
+  guardrails: guardrailNames,
+  cache: z.boolean().default(true).describe("False keeps the tenant's answers out of every cache."),
   whenStoreDown: z
     .enum(['local', 'refuse'])
     .default('local')

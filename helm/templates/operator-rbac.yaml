@@ -1,4 +1,4 @@
-{{- $kinds := list "modelproviders" "modelaliases" "fallbackchains" "tenantquotas" "pricebooks" "gatewaykeys" "gatewaysettings" -}}
+{{- $kinds := list "modelproviders" "modelaliases" "fallbackchains" "tenantquotas" "pricebooks" "gatewaykeys" "guardrailpolicies" "gatewaysettings" -}}
 apiVersion: v1
 kind: ServiceAccount
 metadata:

@@ -1,10 +1,11 @@
 import { durationMs } from '../../crds/schema/duration.ts';
+import { guardrailNames } from '../../crds/schema/guardrail-policy.ts';
 import { ModelAlias, type ModelAliasSpec } from '../../crds/schema/model-alias.ts';
 import type { FieldPath } from '../problem.ts';
 import { type Alias, isUsable, type ModelRef, modelId, type Tables } from '../snapshot.ts';
 import { checkConditions } from './conditions.ts';
 import { providerProblem } from './providers.ts';
-import { type Entry, error, fallBack } from './report.ts';
+import { danglingReference, type Entry, error, fallBack } from './report.ts';
 import { progressOf, withCanary } from './rollout.ts';
 import { checkTiers } from './tiers.ts';
 
@@ -19,10 +20,23 @@ export function compileAliases(entries: readonly AliasEntry[], providers: Tables
       previous.aliases.get(entry.name),
     );
     if (!alias) continue;
-    aliases.set(entry.name, alias);
+    aliases.set(entry.name, entry.report.outcome === 'accepted' ? alias : withNewRestrictions(alias, entry));
     entry.report.summary = describeSplit(alias);
   }
+  for (const { spec, report } of entries) {
+    const embedder = spec?.cache?.semantic?.embeddingAlias;
+    if (embedder && !aliases.has(embedder))
+      report.problems.push(
+        danglingReference('ModelAlias', embedder, ['spec', 'cache', 'semantic', 'embeddingAlias'], aliases),
+      );
+  }
   return { aliases: checkTiers(entries, aliases), spellings: assignSpellings(entries, aliases, previous) };
+}
+
+/** An earlier version may go on serving, but not without a guardrail that the refused edit set out to add. */
+function withNewRestrictions(alias: Alias, { report }: AliasEntry): Alias {
+  const wanted = guardrailNames.safeParse(Object(report.resource.spec).guardrails).data;
+  return wanted ? { ...alias, guardrails: [...new Set([...(alias.guardrails ?? []), ...wanted])] } : alias;
 }
 
 const conditionsOf = ({ routes = [] }: ModelAliasSpec) =>

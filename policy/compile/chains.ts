@@ -16,8 +16,15 @@ const toStep = ({ alias, provider, model, triggers, timeout, params, degraded }:
   degraded,
 });
 
+function staleStepIn(steps: readonly StepSpec[], otherwise: Chain['triggers']): Chain['stale'] {
+  const position = steps.findIndex(({ cache }) => cache);
+  const { cache, triggers = otherwise } = steps[position] ?? {};
+  return cache && { position, maxAgeMs: durationMs(cache.maxAge), triggers };
+}
+
 const toChain = ({ steps = [], retry, hedge, ...rest }: FallbackChainSpec): Chain => ({
-  steps: steps.map(toStep),
+  steps: steps.filter(({ cache }) => !cache).map(toStep),
+  stale: staleStepIn(steps, rest.triggers),
   ...rest,
   hedgeAfter: hedge && (hedge.after === 'p95' ? 'p95' : durationMs(hedge.after)),
   retry: {
@@ -44,7 +51,8 @@ export function compileChains(
     const chain = spec ? toChain(spec) : fallBack(report, previous.chains.get(name));
     if (!chain) continue;
     chains.set(name, chain);
-    report.summary = chain.steps.map(({ target }) => ('alias' in target ? target.alias : modelId(target))).join(' > ');
+    const names = chain.steps.map(({ target }) => ('alias' in target ? target.alias : modelId(target)));
+    report.summary = (chain.stale ? names.toSpliced(chain.stale.position, 0, '(cache)') : names).join(' > ');
     spec?.steps?.forEach(({ alias, provider }, index) => {
       const path = ['spec', 'steps', index];
       const problem = provider && providerProblem(provider, [...path, 'provider'], providers);

@@ -4,6 +4,7 @@ import { EMPTY_TABLES, sealSnapshot } from '../snapshot-format.ts';
 import { compileAliases } from './aliases.ts';
 import { checkChainReferences, compileChains } from './chains.ts';
 import { readEntries } from './entries.ts';
+import { checkGuardrailReferences, compileGuardrails } from './guardrails.ts';
 import { compileKeys } from './keys.ts';
 import { checkModelReferences } from './model-references.ts';
 import { compilePrices } from './prices.ts';
@@ -46,7 +47,9 @@ export function compile(
   const settings = compileSettings(entries.GatewaySettings, previous);
   const { keys, jwtKeys } = compileKeys(entries.GatewayKey, readKey, { tenants, aliases, settings });
   const { priceBooks, prices } = compilePrices(entries.PriceBook, previous);
+  const guardrails = compileGuardrails(entries.GuardrailPolicy, aliases);
 
+  checkGuardrailReferences([...entries.ModelAlias, ...entries.TenantQuota, ...entries.GatewayKey], guardrails);
   checkChainReferences(entries.ModelAlias, chains);
   checkModelReferences(entries.ModelAlias, entries.FallbackChain, { providers, models, prices });
 
@@ -59,6 +62,7 @@ export function compile(
     tenants,
     keys,
     jwtKeys,
+    guardrails,
     settings,
     priceBooks,
     prices,

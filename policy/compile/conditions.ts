@@ -7,6 +7,7 @@ const VARIABLES = {
     'request.{inputTokens, maxOutputTokens, tools, jsonSchema, images, stream, headers}, tenant.{name, labels}, ' +
     'caller, feature, workload and budget.remainingRatio',
   answer: 'answer.{text, toolCalls, finishReason}',
+  tool: 'args, tenant.{name, labels}, caller, user and feature',
 };
 
 /** An object with a CEL condition that does not compile is a broken edit, like one that breaks its schema. */

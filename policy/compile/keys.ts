@@ -46,6 +46,7 @@ export function compileKeys(
       aliases: spec.aliases,
       feature,
       expiresAt: spec.expiresAt === undefined ? undefined : Date.parse(spec.expiresAt),
+      guardrails: spec.guardrails,
       workloads: spec.workloadClasses,
       claims: jwt && Object.fromEntries(Object.entries(jwt.claims ?? {}).sort()),
       ...compileQuota(spec, name, aliases, report),

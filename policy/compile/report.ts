@@ -35,6 +35,7 @@ const NOT_FOUND = {
   ModelProvider: 'ProviderNotFound',
   ModelAlias: 'AliasNotFound',
   FallbackChain: 'ChainNotFound',
+  GuardrailPolicy: 'GuardrailNotFound',
   TenantQuota: 'TenantNotFound',
 } as const;
 

@@ -34,6 +34,8 @@ export function compileTenants(
       whenLimited: spec.whenLimited,
       whenStoreDown: spec.whenStoreDown,
       maxCostPerCall: spec.maxCostPerCallUsd === undefined ? undefined : nanoUsd(spec.maxCostPerCallUsd),
+      guardrails: spec.guardrails,
+      cache: spec.cache,
       strict: spec.strict,
     });
     const forced = spec.strict?.alias;

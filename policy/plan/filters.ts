@@ -1,26 +1,30 @@
 import { allows } from '../access.ts';
 import { describeAmount } from '../limits/select.ts';
 import { boundedCap, worstCase } from '../limits/worst-case.ts';
-import { isUsable } from '../snapshot.ts';
+import { isUsable, type Provider } from '../snapshot.ts';
 import type { CallFacts, Objection, Step } from './types.ts';
 
 type Filter = (step: Step, call: CallFacts, now: number) => Objection | undefined;
 
-const residency: Filter = ({ provider }, { tenant }) => {
-  if (!allows(tenant.providers, provider.name)) {
-    return { reason: 'residency', detail: "it is not among the tenant's residency providers" };
+/** Why a call's data may not go to a place, which is a provider or a webhook. */
+export function objectionToPlace(
+  { region, dataClasses: approved }: Pick<Provider, 'region' | 'dataClasses'>,
+  { tenant, dataClasses }: Pick<CallFacts, 'tenant' | 'dataClasses'>,
+): Objection | undefined {
+  if (!allows(tenant.regions, region)) {
+    const where = region ? `is in ${region}` : 'has no region';
+    return { reason: 'residency', detail: `it ${where}, and residency allows [${tenant.regions?.join(', ')}]` };
   }
-  if (allows(tenant.regions, provider.region)) return undefined;
-  const where = provider.region ? `is in ${provider.region}` : 'has no region';
-  return { reason: 'residency', detail: `it ${where}, and residency allows [${tenant.regions?.join(', ')}]` };
-};
-
-const dataClass: Filter = ({ provider }, { dataClasses }) => {
-  const unapproved = dataClasses.find((name) => !provider.dataClasses.includes(name));
+  const unapproved = dataClasses.find((name) => !approved.includes(name));
   return unapproved === undefined
     ? undefined
     : { reason: 'dataClass', detail: `it is not approved for data class ${unapproved}` };
-};
+}
+
+const residency: Filter = ({ provider }, call) =>
+  allows(call.tenant.providers, provider.name)
+    ? objectionToPlace(provider, call)
+    : { reason: 'residency', detail: "it is not among the tenant's residency providers" };
 
 const capability: Filter = ({ facts }, { needs }) => {
   const lacking = needs.find((need) => facts?.supports?.[need] === false);
@@ -69,17 +73,7 @@ const notRolledBack: Filter = ({ provider, model }, { alias: { rolledBack } }) =
     ? { reason: 'rolledBack', detail: 'its rollout was rolled back' }
     : undefined;
 
-const FILTERS = [
-  residency,
-  dataClass,
-  holdsState,
-  capability,
-  expressible,
-  contextWindow,
-  affordable,
-  notRolledBack,
-  inService,
-];
+const FILTERS = [residency, holdsState, capability, expressible, contextWindow, affordable, notRolledBack, inService];
 
 /** The first reason that a step may not serve a call. Every step of every plan passes through here. */
 export function objectionTo(step: Step, call: CallFacts, now: number): Objection | undefined {

@@ -62,19 +62,27 @@ export function plan(snapshot: Snapshot, call: CallFacts, signals: Signals): Pla
   };
   addCandidates(alias, own);
 
+  let guardrails: string[] | undefined;
+  const starts: number[] = [];
   for (const step of chain.steps) {
     const { target } = step;
+    const start = steps.length;
+    starts.push(start);
     const other = 'alias' in target ? snapshot.aliases.get(target.alias) : undefined;
     if (step.degraded && !chain.allowDegrade) {
       dropped.push({ ...target, reason: 'degradeNotAllowed', detail: 'the chain does not allow degraded steps' });
     } else if (!('alias' in target)) steps.push(...consider(target, chainTerms(step, own)));
     else if (other) addCandidates(other, chainTerms(step, own));
     else dropped.push({ ...target, reason: 'notFound', detail: 'it does not exist' });
+    if (other?.guardrails && steps.length > start) guardrails = [...(guardrails ?? []), ...other.guardrails];
   }
+  const stale = chain.allowDegrade ? chain.stale : undefined;
 
   return {
     steps: pinnedFirst(steps, call.pin),
     dropped,
+    guardrails,
+    stale: stale && { ...stale, position: starts[stale.position] ?? steps.length },
     maxAttempts: Math.min(chain.maxAttempts ?? steps.length + 1, call.maxAttempts ?? Infinity),
     retry: chain.retry,
     hedgeAfter: chain.hedgeAfter,

@@ -73,7 +73,10 @@ export interface Health {
   readonly typicalMs: number | undefined;
 }
 
-export interface Plan extends Pick<Chain, 'retry' | 'hedgeAfter' | 'validateOutput' | 'acceptWhen' | 'refusal'> {
+export interface Plan
+  extends Pick<Chain, 'retry' | 'hedgeAfter' | 'validateOutput' | 'acceptWhen' | 'refusal' | 'stale'> {
+  /** Those of the other aliases that it has steps from. */
+  readonly guardrails?: readonly string[] | undefined;
   /** In the order to try them. */
   readonly steps: readonly Step[];
   readonly dropped: readonly Dropped[];

@@ -44,7 +44,7 @@ const FORESEEN: Partial<Record<DropReason, Trigger>> = {
 };
 
 /** An answer that we cannot make sense of is the provider's fault as far as the caller is concerned. */
-const leadsTo = ({ triggers }: Step, failure: FallbackReason | undefined) =>
+const leadsTo = ({ triggers }: Pick<Step, 'triggers'>, failure: FallbackReason | undefined) =>
   triggers.some((trigger) => trigger === (failure === 'unclassified' ? 'providerError' : failure));
 
 /** One call's way through its plan. This is the failure table. */
@@ -56,6 +56,7 @@ export class Walk {
   #attemptsLeft: number;
   #retriesOfStep = 0;
   #lastFailure: FailureClass | undefined;
+  #lastSkip: DropReason | undefined;
   /** The largest window that the prompt has overflowed. */
   #overflowedWindow = 0;
 
@@ -78,10 +79,17 @@ export class Walk {
     return this.#attemptsLeft > 0 && this.#stepsFor(failure).length > 0;
   }
 
+  /** Whether what has gone wrong so far is among a step's triggers. */
+  leadsTo(step: Pick<Step, 'triggers'>): boolean {
+    if (this.#lastFailure) return leadsTo(step, this.#lastFailure);
+    const reasons = this.#lastSkip ? [this.#lastSkip] : this.#plan.dropped.map(({ reason }) => reason);
+    return reasons.some((reason) => leadsTo(step, FORESEEN[reason]));
+  }
+
   /** The move after one that failed, or nothing when the call has failed. */
   after(move: Move, failure: FailureFacts, circumstances: Circumstances): Move | undefined {
-    if (this.#attemptsLeft === 0 || circumstances.timeLeftMs <= 0) return undefined;
     this.#lastFailure = failure.class;
+    if (this.#attemptsLeft === 0 || circumstances.timeLeftMs <= 0) return undefined;
     if (failure.class === 'contextLength') {
       this.#overflowedWindow = Math.max(this.#overflowedWindow, move.step.facts?.contextWindow ?? 0);
     }
@@ -99,6 +107,7 @@ export class Walk {
   /** The move in place of one that was not made after all, and so used no attempt. */
   skip(move: Move, { reason, retryAfterMs }: Skip, timeLeftMs: number): Move | undefined {
     this.#attemptsLeft++;
+    this.#lastSkip = reason;
     const failure = this.#lastFailure;
     const foreseen = FORESEEN[reason];
     const again = move.kind === 'retry' || move.kind === 'repeat';
@@ -117,11 +126,13 @@ export class Walk {
     return this.#attemptsLeft > 0 ? this.take({ ...move, kind: 'repeat', waitMs: 0 }) : undefined;
   }
 
-  /** What could run beside a slow move: the next model that is as good, or else the same one. `take` makes it so. */
-  hedgeFor(move: Move): Move | undefined {
-    const other = this.#fitting().find((step) => !step.onlyOnTrigger && (move.step.degraded || !step.degraded));
-    if (this.#attemptsLeft <= (other ? 0 : this.#untried.size)) return undefined;
-    return { step: other ?? move.step, kind: 'hedge', waitMs: 0, reason: other ? 'hedge' : move.reason };
+  /** What could run beside a slow move, best first: the models that are as good, then the same one. `take` makes it so. */
+  hedgesFor(move: Move): Move[] {
+    const others = this.#fitting().filter((step) => !step.onlyOnTrigger && (move.step.degraded || !step.degraded));
+    const rivals =
+      this.#attemptsLeft > 0 ? others.map((step): Move => ({ step, kind: 'hedge', waitMs: 0, reason: 'hedge' })) : [];
+    const again: Move = { step: move.step, kind: 'hedge', waitMs: 0, reason: move.reason };
+    return this.#attemptsLeft > this.#untried.size - others.length ? [...rivals, again] : rivals;
   }
 
   take(move: Move): Move {
