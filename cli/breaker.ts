@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import type { BreakerList } from '../proxy/http/admin-api.ts';
+import type { BreakerList } from '../proxy/admin/breakers.ts';
 import { adminUrlFlag, askAdmin } from './admin-client.ts';
 import { flag, jsonFlag } from './flags.ts';
 import { table } from './table.ts';

@@ -65,6 +65,7 @@ function inWords({
   alias,
   input_tokens,
   data_classes,
+  guardrails,
   decisions,
   first,
   steps,
@@ -89,8 +90,17 @@ function inWords({
     entry.detail,
   ]);
   return [
-    `Key ${caller} of tenant ${tenant} is served by ${alias}, for about ${input_tokens} tokens of input${classes}.`,
+    `Key ${caller} of tenant ${tenant} calls ${alias}, for about ${input_tokens} tokens of input${classes}.`,
     '',
+    ...section(
+      'Guardrails',
+      guardrails.map(({ policy, rule, check, action, outcome }) => [
+        `${policy} input[${rule}]`,
+        check,
+        action,
+        outcome,
+      ]),
+    ),
     ...section('Tiering', rules),
     ...section('Plan, in its likeliest order', kept),
     ...section('Dropped', leftOut),

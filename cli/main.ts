@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { breakerCommand } from './breaker.ts';
+import { cacheCommand } from './cache.ts';
 import { demoCommand } from './demo.ts';
 import { diffCommand } from './diff.ts';
 import { explainCommand } from './explain.ts';
@@ -30,6 +31,7 @@ const program = new Command('sluice')
   .addCommand(explainCommand())
   .addCommand(diffCommand())
   .addCommand(breakerCommand())
+  .addCommand(cacheCommand())
   .addCommand(keyCommand())
   .addCommand(simulateCommand())
   .addCommand(demoCommand());

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { Command } from 'commander';
-import type { RedisSettings } from '../store/redis.ts';
+import type { RedisSettings } from '../store/redis-client.ts';
 import { flag } from './flags.ts';
 
 export interface RedisFlags {

@@ -14,6 +14,7 @@ export interface ProxyFlags {
   readonly maxBodyBytes: number;
   readonly maxBodyDepth: number;
   readonly maxCallsInFlight: number;
+  readonly cacheMaxBytes: number;
   readonly logLevel: string;
 }
 
@@ -22,6 +23,7 @@ interface ServeFlags extends ProxyFlags, RedisFlags {
   readonly kube?: boolean;
   readonly mounted?: string;
   readonly adminHost?: string;
+  readonly cacheRedis?: string;
   readonly otlpEndpoint?: string;
   readonly drainDelay: number;
   readonly shutdownGrace: number;
@@ -47,6 +49,11 @@ export const withProxyFlags = (command: Command): Command =>
         .argParser(wholeNumber(1, 1_000_000))
         .default(10_000),
     )
+    .addOption(
+      flag('--cache-max-bytes <number>', 'the size of the cache of answers')
+        .argParser(wholeNumber(MEBIBYTE, 2 ** 40))
+        .default(64 * MEBIBYTE),
+    )
     .addOption(logLevelFlag());
 
 export const serveCommand = (): Command =>
@@ -57,6 +64,7 @@ export const serveCommand = (): Command =>
       .addOption(flag('--kube', 'serve what the operator publishes'))
       .addOption(flag('--mounted <path>', 'serve the same from the volumes of an embedded sidecar'))
       .addOption(flag('--admin-host <address>', 'the address of the admin port (default: --host)'))
+      .addOption(flag('--cache-redis <url>', 'another Redis for the cache (default: --redis)'))
       .addOption(flag('--otlp-endpoint <url>', 'the OpenTelemetry collector to send traces to, over HTTP'))
       .addOption(
         flag('--drain-delay <seconds>', 'how long to go on taking calls after failing readiness at shutdown')
@@ -79,6 +87,7 @@ export const serveCommand = (): Command =>
       source,
       cluster,
       redis: redisSettings(flags, namespace),
+      cacheRedis: redisSettings({ ...flags, redis: flags.cacheRedis }, namespace),
       log,
       environment: process.env,
     });

@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import type { RedisSettings } from '../store/redis.ts';
+import type { RedisSettings } from '../store/redis-client.ts';
+import { serveAdminApi } from './admin/api.ts';
+import { AnswerCache } from './cache/answer-cache.ts';
 import { CallsInFlight } from './call/calls-in-flight.ts';
 import type { Gateway } from './call/gateway.ts';
 import type { PolicySource } from './config/source.ts';
@@ -9,7 +11,6 @@ import { Breakers } from './health/breakers.ts';
 import { FleetTie } from './health/fleet-tie.ts';
 import { HealthBoard } from './health/health-board.ts';
 import { RetryEarnings } from './health/retry-budget.ts';
-import { serveAdminApi } from './http/admin-api.ts';
 import { createAdminServer } from './http/admin-server.ts';
 import { createCallerServer } from './http/caller-server.ts';
 import type { BodyLimits } from './http/read-body.ts';
@@ -41,6 +42,9 @@ export interface ProxyOptions extends BodyLimits {
   readonly auditLog?: string | undefined;
   /** Default: state is kept in memory. */
   readonly redis?: RedisSettings | undefined;
+  /** Default: the same as `redis`. */
+  readonly cacheRedis?: RedisSettings | undefined;
+  readonly cacheMaxBytes: number;
   readonly cluster?: ClusterIssuer | undefined;
   readonly storePatienceMs?: number;
   readonly heartbeatMs?: number;
@@ -76,6 +80,14 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
   const state: SharedState = await openState(options.redis, log, options.storePatienceMs);
   const budgets = new BudgetWatch({ state, audit, metrics, snapshot: () => source.current?.snapshot });
   await budgets.survey();
+  const cache = await AnswerCache.open(
+    {
+      redis: options.cacheRedis ?? options.redis,
+      maxBytes: options.cacheMaxBytes,
+      patienceMs: options.storePatienceMs,
+    },
+    log,
+  );
   const gateway: Gateway = {
     client,
     credentials: new CredentialPool(),
@@ -86,6 +98,7 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
     health,
     breakers: new Breakers(state, audit, metrics),
     retries: new RetryEarnings(state.link),
+    cache,
     examples: new ExampleVectors(),
     calls,
     audit,
@@ -124,6 +137,7 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
     clearTimeout(cutOff);
     budgets.stop();
     await state.link.close();
+    cache.store.close();
     await Promise.all([audit.close(), client.close(), traces?.close(), admin.close()]);
   }
 

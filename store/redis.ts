@@ -1,82 +1,19 @@
-import { Cluster, Redis, type RedisOptions } from 'ioredis';
+import { Cluster } from 'ioredis';
 import { type Applied, type Backend, type Change, type Claim, leasesKey, type Reading } from './backend.ts';
 import { PHASES } from './breaker.ts';
-import { parseRedisUrl } from './redis-url.ts';
+import { connect, keyPrefix, type RedisClient, type RedisSettings } from './redis-client.ts';
 import { SCRIPT } from './script.ts';
 
-export interface RedisSettings {
-  readonly url: string;
-  /** PEM certificates to trust, in place of the public roots. */
-  readonly ca?: string | undefined;
-  /** Keeps gateways that share a Redis apart. */
-  readonly install: string;
-}
-
 type Reply = [now: string, ...rows: string[][]];
-type Client = (Redis | Cluster) & { sluice(keyCount: number, ...rest: (string | number)[]): Promise<Reply> };
-
-const SILENCE_MS = 2000;
-const retryDelay = (tries: number) => Math.min(tries * 50, 500);
-
-function connect({ url, ca }: RedisSettings): Client {
-  const { topology, nodes, username, password, db, masterName, sentinelPassword, ...address } = parseRedisUrl(url);
-  const tls = address.tls ? { ca } : undefined;
-  // A command fails at once or soon, and is never sent twice: the caller decides what an outage means.
-  const options = {
-    username,
-    password,
-    tls,
-    scripts: { sluice: { lua: SCRIPT } },
-    connectTimeout: SILENCE_MS,
-    commandTimeout: SILENCE_MS,
-    socketTimeout: SILENCE_MS,
-    maxRetriesPerRequest: 0,
-    autoResendUnfulfilledCommands: false,
-  } satisfies RedisOptions;
-
-  if (topology === 'cluster') {
-    const retries = {
-      clusterRetryStrategy: retryDelay,
-      slotsRefreshInterval: 5000,
-      retryDelayOnFailover: 0,
-      retryDelayOnClusterDown: 0,
-    };
-    return new Cluster(nodes, {
-      redisOptions: options,
-      scripts: options.scripts,
-      enableOfflineQueue: false,
-      ...retries,
-    }) as Client;
-  }
-  const sentinel = {
-    sentinels: nodes,
-    name: masterName,
-    sentinelPassword,
-    failoverDetector: true,
-    sentinelRetryStrategy: retryDelay,
-    sentinelCommandTimeout: SILENCE_MS,
-  };
-  return new Redis({
-    ...options,
-    ...(topology === 'sentinel' ? { ...sentinel, sentinelTLS: tls, enableTLSForSentinelMode: address.tls } : nodes[0]),
-    db,
-    enableOfflineQueue: false,
-    retryStrategy: retryDelay,
-    // A master that has been demoted says so only when it is written to.
-    reconnectOnError: ({ message }) => message.includes('READONLY'),
-  }) as Client;
-}
 
 export class RedisBackend implements Backend {
-  readonly #client: Client;
+  readonly #client: RedisClient<'sluice'>;
   readonly #prefix: string;
 
   /** `onFault` hears of each lost connection, after which acknowledged writes may be gone. */
   constructor(settings: RedisSettings, onFault: (cause: Error) => void) {
-    if (!/^[\w.-]{1,253}$/.test(settings.install))
-      throw new Error('the name of the install must be letters, digits and any of "-._"');
-    this.#prefix = `sluice:v1:${settings.install}:`;
-    this.#client = connect(settings);
+    this.#prefix = keyPrefix(settings);
+    this.#client = connect(settings, { sluice: SCRIPT });
     this.#client.on('error', onFault).on('close', () => onFault(new Error('the connection closed')));
   }
 
@@ -132,7 +69,7 @@ export class RedisBackend implements Backend {
         share: 'share' in item && item.share ? { ...item.share, key: declare(item.share.key) } : undefined,
       };
     });
-    return this.#client.sluice(keys.length, ...keys, mode, leaseMs, JSON.stringify(indexed));
+    return this.#client.sluice(keys.length, ...keys, mode, leaseMs, JSON.stringify(indexed)) as Promise<Reply>;
   }
 }
 

@@ -7,9 +7,17 @@ import type { Skip, Step } from '../../policy/plan/types.ts';
 import type { Move } from '../../policy/plan/walk.ts';
 import { settingsOf } from '../../policy/snapshot.ts';
 import { USUAL_OUTPUT } from '../../policy/usage.ts';
-import { breakerSkip, breakerTicket } from '../health/breakers.ts';
+import { breakerSkip, breakerTicket, HELD } from '../health/breakers.ts';
 import { retryNeed } from '../health/retry-budget.ts';
-import { budgetNeed, limitNeeds, type Need, overflowNeeds, providerNeeds, spendBreakerNeed } from '../limits/needs.ts';
+import {
+  budgetNeed,
+  limitNeeds,
+  type Need,
+  overflowNeeds,
+  providerNeeds,
+  spendBreakerNeed,
+  type Usage,
+} from '../limits/needs.ts';
 import { rateHeaders } from '../limits/rate-headers.ts';
 import {
   budgetExceeded,
@@ -21,6 +29,7 @@ import {
   storeUnavailable,
   waitFor,
 } from '../limits/refusal.ts';
+import type { Verdict } from '../limits/shared-state.ts';
 import type { Call } from './call.ts';
 import type { Gateway } from './gateway.ts';
 import { Grant, type Granted } from './grant.ts';
@@ -79,11 +88,13 @@ export class Admission {
       if (!verdict && move.kind === 'hedge') return { type: 'skip', ...NO_ROOM_TO_HEDGE };
       if (!verdict) throw storeUnavailable();
 
-      const findings = verdict.states.map(
-        (state, index) => ({ need: needs[index], claim: verdict.judged[index]?.claim, state }) as Finding,
-      );
+      const findings = findingsOf(needs, verdict);
       if (!this.#standing) call.rateHeaders = { ...call.rateHeaders, ...rateHeaders(findings, verdict.granted) };
-      this.#note(step, findings);
+      this.#note(step, findings, verdict.local);
+      if (this.#gateway.health.of(step).heldInEpoch !== undefined) {
+        this.#gateway.state.release(needs);
+        return { type: 'skip', ...HELD };
+      }
       if (verdict.granted) return this.#grant(route, findings, sizing, verdict.local);
 
       const refused = findings.filter(({ state }) => !state.fits);
@@ -99,10 +110,46 @@ export class Admission {
     }
   }
 
-  #note(step: Step, findings: readonly Finding[]): void {
+  /** An answer from the cache is a request, but takes no tokens, slot or money. */
+  async admitHit(route: Route): Promise<void> {
+    const call = this.#call;
+    while (!this.#standing) {
+      const needs = this.#rates(route, this.#usage(route, 0)).filter(({ measure }) => measure === 'rpm');
+      const verdict = await this.#gateway.state.take(needs, route.terms.tenant.whenStoreDown !== 'refuse');
+      if (!verdict) throw storeUnavailable();
+      const findings = findingsOf(needs, verdict);
+      call.rateHeaders = rateHeaders(findings, verdict.granted);
+      if (verdict.granted) this.#standing = needs;
+      else
+        await this.#judgeLimits(
+          route,
+          findings.filter(({ state }) => !state.fits),
+        );
+    }
+  }
+
+  /** Ends the holds of the attempts so far, ahead of a further round. */
+  settleAll(): void {
+    for (const grant of this.#grants) grant.settle();
+  }
+
+  #usage({ terms: { tenant, feature, user } }: Route, tokens: number): Usage {
+    return { tenant: tenant.name, feature, user, hold: `${this.#call.id.slice(-20)}.${this.#holds++}`, tokens };
+  }
+
+  #rates({ limits }: Route, usage: Usage): Need[] {
+    const { overflow } = settingsOf(this.#call.policy.snapshot);
+    const own = limits.flatMap((limit) => limitNeeds(limit, usage));
+    return this.#call.borrowed && overflow
+      ? [...own.filter((need) => !isBorrowable(need)), ...overflowNeeds(overflow, usage)]
+      : own;
+  }
+
+  #note(step: Step, findings: readonly Finding[], local: boolean): void {
     const { health, metrics } = this.#gateway;
     for (const { need, claim, state } of findings) {
       if (state.breaker) health.noteBreaker(health.of(step), state.breaker);
+      if (state.breaker && !local) health.noteHold(health.of(step), state.breaker);
       if (claim.kind !== 'bucket' || need.limit?.per || claim.capacity === 0) continue;
       const scope =
         need.source === 'provider'
@@ -133,18 +180,15 @@ export class Admission {
   }
 
   #needs(route: Route, move: Move, { cap = Infinity, hold }: Sizing): Need[] {
-    const { terms, demand, limits, budgets, hardBudgets } = route;
-    const { id, receivedAt, policy, borrowed } = this.#call;
+    const { terms, demand, budgets, hardBudgets } = route;
+    const { receivedAt, policy } = this.#call;
     const settings = settingsOf(policy.snapshot);
-    const { overflow, spendPerHour } = settings;
-    const { feature, user } = terms;
+    const { spendPerHour } = settings;
     const tokens = demand.inputBound === 0 ? 0 : demand.inputTokens + Math.min(cap, USUAL_OUTPUT) * demand.choices;
-    const usage = { tenant: terms.tenant.name, feature, user, hold: `${id.slice(-20)}.${this.#holds++}`, tokens };
+    const usage = this.#usage(route, tokens);
     const interactive = terms.workload === 'interactive';
 
-    const own = limits.flatMap((limit) => limitNeeds(limit, usage));
-    const rates =
-      borrowed && overflow ? [...own.filter((need) => !isBorrowable(need)), ...overflowNeeds(overflow, usage)] : own;
+    const rates = this.#rates(route, usage);
     const money = budgets.map((budget): Need => {
       const need = budgetNeed(budget, usage, receivedAt);
       const hard = hardBudgets.includes(budget);
@@ -239,6 +283,9 @@ export class Admission {
     return grant;
   }
 }
+
+const findingsOf = (needs: readonly Need[], { states, judged }: Verdict): Finding[] =>
+  states.map((state, index) => ({ need: needs[index], claim: judged[index]?.claim, state }) as Finding);
 
 /** A model that cannot be called is passed over, whatever else stood in the way. A hedge is never worth an error. */
 function objectionAmong(refused: readonly Finding[], { kind }: Move): Skip | undefined {

@@ -3,8 +3,10 @@ import type { Workload } from '../../crds/schema/limits.ts';
 import type { Strategy } from '../../crds/schema/model-alias.ts';
 import type { Dropped, Plan, Skip, Step } from '../../policy/plan/types.ts';
 import type { Alias, Key, Policy, Tenant } from '../../policy/snapshot.ts';
+import { BYPASS } from '../cache/outcome.ts';
 import type { CallerDialect, CallRequest } from '../dialects/dialect.ts';
 import { GatewayError } from '../errors/gateway-error.ts';
+import type { GuardVerdict, ToolVerdict } from '../guardrails/verdict.ts';
 import type { JsonBody } from '../json/body.ts';
 import { Failure } from '../providers/failure.ts';
 import type { TierDecision } from '../tiering/decision.ts';
@@ -33,10 +35,12 @@ export interface Terms {
   readonly affinity?: string | undefined;
   readonly strategy?: Strategy | undefined;
   readonly dataClasses: readonly string[];
+  /** Set when a guardrail must see a whole answer before the caller sees any. */
+  readonly buffered?: boolean;
 }
 
 /** Why the gateway makes a call of its own. */
-export type Purpose = 'classifier' | 'embedding' | 'mirror' | 'probe';
+export type Purpose = 'classifier' | 'embedding' | 'guardrail' | 'mirror' | 'probe';
 
 export interface Side {
   readonly purpose: Purpose;
@@ -60,6 +64,8 @@ export class Call {
   readonly side: Side | undefined;
   readonly attempts: Attempt[] = [];
   readonly decisions: TierDecision[] = [];
+  readonly guardVerdicts: GuardVerdict[] = [];
+  readonly toolVerdicts: ToolVerdict[] = [];
   /** Steps of the plan that admission passed over. */
   readonly skipped: (Dropped & { readonly retryAfterMs?: number })[] = [];
 
@@ -77,6 +83,7 @@ export class Call {
   decisive: Attempt | undefined;
   /** Nano-dollars that its classifier and embeddings have taken from its ceiling. */
   sideCharge = 0;
+  cache = BYPASS;
   hasOwnDeadline = false;
   borrowed = false;
   rateHeaders: HeaderSet = {};
@@ -147,6 +154,12 @@ export class Call {
   }
 
   skip({ provider, model }: Step, { reason, detail, retryAfterMs }: Skip): void {
+    if (
+      this.skipped.some(
+        (one) => 'model' in one && one.provider === provider.name && one.model === model && one.reason === reason,
+      )
+    )
+      return;
     this.skipped.push({ provider: provider.name, model, reason, detail, retryAfterMs });
   }
 

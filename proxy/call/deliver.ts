@@ -1,8 +1,8 @@
 import { GatewayError } from '../errors/gateway-error.ts';
 import { Failure } from '../providers/failure.ts';
 import { recordOf } from '../telemetry/call-record.ts';
+import type { Answer } from './answer.ts';
 import type { Call } from './call.ts';
-import type { Answer } from './exchange.ts';
 import { interruptedError } from './final-error.ts';
 import type { Gateway } from './gateway.ts';
 import { provenanceHeaders } from './provenance.ts';

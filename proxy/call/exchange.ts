@@ -7,17 +7,13 @@ import { Transcript } from '../output/transcript.ts';
 import { classifyResponse, transportFailure } from '../providers/classify.ts';
 import { type ProviderResponse, readBody } from '../providers/client.ts';
 import { Failure } from '../providers/failure.ts';
+import type { Answer } from './answer.ts';
 import type { Attempt } from './attempt.ts';
 import type { Call } from './call.ts';
 import type { Gateway } from './gateway.ts';
 import { remember } from './recall.ts';
 import { Relay } from './relay.ts';
 import type { Route } from './route.ts';
-
-/** In the caller's dialect. A stream's `rest` throws a `Failure` when it breaks off. */
-export type Answer = { readonly body: string | Buffer } | { readonly opening: string; readonly rest?: Rest };
-
-export type Rest = Pick<Relay, 'next'>;
 
 export interface Exchange {
   readonly call: Call;
@@ -56,7 +52,7 @@ export async function exchange(gateway: Gateway, parts: Exchange): Promise<Answe
     const response = await send(gateway, parts, first);
     if (codec && !asText(response.headers['content-type']).includes('json')) {
       const rest = new Relay({ attempt, response, ...codec, conclude, idleMs: alias.timeouts.idleMs });
-      return alias.buffered || check.readsContent
+      return alias.buffered || route.terms.buffered || check.readsContent
         ? { opening: await rest.readAll() }
         : { opening: await rest.open(), rest };
     }

@@ -2,10 +2,11 @@ import type { Move, Walk } from '../../policy/plan/walk.ts';
 import { noteWait } from '../health/judge-attempt.ts';
 import { outputCheck } from '../output/check.ts';
 import { Failure } from '../providers/failure.ts';
+import type { Answer } from './answer.ts';
 import { Attempt } from './attempt.ts';
 import { Bindings } from './bindings.ts';
 import type { Call } from './call.ts';
-import { type Answer, exchange } from './exchange.ts';
+import { exchange } from './exchange.ts';
 import type { Gateway } from './gateway.ts';
 import type { Grant } from './grant.ts';
 import type { Route } from './route.ts';
@@ -91,9 +92,9 @@ export class Flights {
 
   /** The limits that exist to leave time for a fallback apply only while there is one. */
   #limitTime(attempt: Attempt): void {
-    const { request, terms } = this.#route;
+    const { request, terms, spare } = this.#route;
     attempt.limit('attempt', attempt.step.timeoutMs);
-    if (!this.#walk.hasFallbackFor('timeout')) return;
+    if (!this.#walk.hasFallbackFor('timeout') && !spare?.triggers.includes('timeout')) return;
     attempt.limit('fair_share', this.#call.timeLeftMs / 2);
     if (request.stream) attempt.limit('first_token', terms.alias.timeouts.firstTokenMs);
   }

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import type { AnswerCache } from '../cache/answer-cache.ts';
 import type { Breakers } from '../health/breakers.ts';
 import type { HealthBoard } from '../health/health-board.ts';
 import type { RetryEarnings } from '../health/retry-budget.ts';
@@ -25,6 +26,7 @@ export interface Gateway {
   readonly health: HealthBoard;
   readonly breakers: Breakers;
   readonly retries: RetryEarnings;
+  readonly cache: AnswerCache;
   readonly examples: ExampleVectors;
   readonly calls: CallsInFlight;
   readonly audit: AuditLog;

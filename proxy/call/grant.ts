@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import { breakerRulesOf } from '../../policy/breaker-rules.ts';
 import type { Amounts } from '../../policy/limits/worst-case.ts';
 import type { Demand } from '../../policy/plan/types.ts';
 import { settingsOf } from '../../policy/snapshot.ts';
@@ -12,6 +13,7 @@ import type { Attempt } from './attempt.ts';
 import type { Call } from './call.ts';
 import { chargeFor } from './charge.ts';
 import type { Gateway } from './gateway.ts';
+import { after } from './timer.ts';
 
 export interface Granted {
   /** What is held for this attempt alone. */
@@ -24,6 +26,9 @@ export interface Granted {
   readonly local: boolean;
 }
 
+const COOLDOWNS_IN_A_TURN = 3;
+const SHORTEST_TURN_MS = 2000;
+
 /** Leave to make one provider call. Settling it tells limits, budgets, health and the breaker how that went. */
 export class Grant {
   readonly type = 'granted';
@@ -35,6 +40,7 @@ export class Grant {
   readonly #granted: Granted;
   #attempt: Attempt | undefined;
   #settled = false;
+  #probeTimer: NodeJS.Timeout | undefined;
 
   constructor(gateway: Gateway, call: Call, granted: Granted) {
     this.#gateway = gateway;
@@ -50,6 +56,7 @@ export class Grant {
     const known = this.#gateway.health.of(attempt.step);
     known.embeds = this.#call.request?.dialect === 'embeddings';
     known.health.inFlight++;
+    this.#limitProbe(attempt);
     known.health.limitUse.set(limitUse(this.#granted.findings), performance.now());
   }
 
@@ -65,6 +72,7 @@ export class Grant {
   settle(): void {
     if (this.#settled) return;
     this.#settled = true;
+    clearTimeout(this.#probeTimer);
     const attempt = this.#attempt;
     const { state } = this.#gateway;
     const { findings, demand, hold } = this.#granted;
@@ -85,6 +93,14 @@ export class Grant {
     const { spendPerHour } = settingsOf(policy.snapshot);
     const counted = needs.some(({ source }) => source === 'spendBreaker');
     if (spendPerHour !== undefined && !counted) state.count(spendBreakerNeed(spendPerHour, receivedAt), charge.usd);
+  }
+
+  /** A probe that hangs goes on for its caller, but gives up its turn, so that it cannot keep a healthy model shut. */
+  #limitProbe({ step }: Attempt): void {
+    const probe = this.#granted.findings.find(({ state }) => state.breaker && state.breaker.phase !== 'closed');
+    const turnMs = COOLDOWNS_IN_A_TURN * breakerRulesOf(step.provider).cooldownMs;
+    if (probe)
+      this.#probeTimer = after(Math.max(turnMs, SHORTEST_TURN_MS), () => this.#gateway.state.release([probe.need]));
   }
 
   #mayReason({ step }: Attempt): boolean {

@@ -1,4 +1,3 @@
-import type { Move } from '../../policy/plan/walk.ts';
 import { Failure } from '../providers/failure.ts';
 import type { Call } from './call.ts';
 import type { Flight, Landing } from './flights.ts';
@@ -11,10 +10,11 @@ export function hedgeDelay(
   { health }: Gateway,
   { attempts }: Call,
   { plan, request }: Route,
-  { step }: Move,
+  { move: { step } }: Flight,
 ): number | undefined {
-  if (plan.hedgeAfter === undefined || attempts.some(({ move }) => move.kind === 'hedge')) return undefined;
-  return plan.hedgeAfter === 'p95' ? health.of(step).health.p95Ms(request.stream, performance.now()) : plan.hedgeAfter;
+  if (attempts.some(({ move }) => move.kind === 'hedge')) return undefined;
+  const { hedgeAfter } = plan;
+  return hedgeAfter === 'p95' ? health.of(step).health.p95Ms(request.stream, performance.now()) : hedgeAfter;
 }
 
 /** Whether the attempt still has nothing to show after the delay. */
@@ -39,7 +39,8 @@ export async function race(first: Flight, hedge: Flight): Promise<Landing> {
   const sooner = await Promise.race([first.landing, hedge.landing]);
   const other = sooner.attempt === first.attempt ? hedge : first;
   if (!(sooner.outcome instanceof Failure) || isFiltered(sooner)) {
-    other.attempt.abandon(new Failure('cancelled', 'hedge_lost'));
+    const outrun = other === first && hedge.move.step !== first.move.step;
+    other.attempt.abandon(new Failure('cancelled', outrun ? 'outrun' : 'hedge_lost'));
     return sooner;
   }
   const later = await other.landing;

@@ -4,9 +4,9 @@ import { tenantScope } from '../../store/backend.ts';
 import { GatewayError, invalidField } from '../errors/gateway-error.ts';
 import { storeUnavailable } from '../limits/refusal.ts';
 import { LEASE_MS } from '../limits/ticket.ts';
+import { type Answer, recorded } from './answer.ts';
 import type { Call } from './call.ts';
 import type { HeaderSet } from './channel.ts';
-import type { Answer, Rest } from './exchange.ts';
 import type { Gateway } from './gateway.ts';
 import { provenanceHeaders } from './provenance.ts';
 import { pause } from './timer.ts';
@@ -86,12 +86,12 @@ async function obtainFirst(
 ): Promise<Answer> {
   const { records } = state.link;
   const renewal = setInterval(() => void records.put(id, JSON.stringify(pending), LEASE_MS), LEASE_MS / 4);
-  let text = '';
-  let whole = false;
+  let answered = (): string | undefined => undefined;
 
   async function store(): Promise<void> {
     // A call that failed leaves the key free for another try.
-    if (!call.decisive?.finish || !whole) return records.remove(id);
+    const text = answered();
+    if (text === undefined || call.error) return records.remove(id);
     const headers = provenanceHeaders(call);
     const cost = Buffer.byteLength(JSON.stringify({ ...pending, headers, text }));
     const ticket = { scope: tenantScope(tenant), claim: { ...DAILY_ANSWERS, cost } };
@@ -108,18 +108,7 @@ async function obtainFirst(
     void store();
   });
 
-  const answer = await obtain();
-  text = 'body' in answer ? answer.body.toString() : answer.opening;
-  if ('body' in answer || !answer.rest) {
-    whole = true;
-    return answer;
-  }
-  const { rest } = answer;
-  const next: Rest['next'] = async () => {
-    const more = await rest.next();
-    if (more === undefined) whole = true;
-    else if (text.length <= MAX_ANSWER) text += more;
-    return more;
-  };
-  return { opening: answer.opening, rest: { next } };
+  const copy = recorded(await obtain(), MAX_ANSWER);
+  answered = copy.text;
+  return copy.answer;
 }

@@ -1,22 +1,28 @@
 import type { Caller } from '../../policy/access.ts';
+import { cached } from '../cache/lookup.ts';
+import { Guard } from '../guardrails/input.ts';
+import { liveInspector } from '../guardrails/inspector.ts';
+import { guardOutput } from '../guardrails/output.ts';
 import { liveJudges } from '../tiering/judges.ts';
 import { chooseTier } from '../tiering/tiers.ts';
 import { applyPolicy } from './apply-policy.ts';
 import { authenticate } from './authenticate.ts';
 import type { Call } from './call.ts';
 import { deliver, record, refuse } from './deliver.ts';
-import { execute } from './execute.ts';
+import { Executor } from './execute.ts';
 import type { Gateway } from './gateway.ts';
 import { once } from './idempotency.ts';
 import { mirror } from './mirror.ts';
 import { identityHeaders } from './provenance.ts';
 import { readRequest } from './read-request.ts';
 import { recall } from './recall.ts';
-import { planRoute, signalsFor } from './route.ts';
+import { planRoute, type Route, signalsFor } from './route.ts';
 import { shedLoad } from './shed.ts';
 
+const fromModels = (executor: Executor, _call: Call, route: Route) => executor.run(route);
+
 /** The whole life of a model call, on any endpoint, streamed or not. A feature joins a step; it adds no branch here. */
-export async function serveCall(gateway: Gateway, call: Call, obtain = execute): Promise<void> {
+export async function serveCall(gateway: Gateway, call: Call, obtain = fromModels): Promise<void> {
   try {
     const caller = await authenticate(gateway, call);
     shedLoad(gateway, call, caller);
@@ -25,10 +31,15 @@ export async function serveCall(gateway: Gateway, call: Call, obtain = execute):
     const recalled = await recall(gateway, request, terms);
     const asked = planRoute(call, { request, terms, recalled, signals: signalsFor(gateway, call) });
     const answer = await once(gateway, call, caller, async () => {
-      const route = await chooseTier(call, asked, liveJudges(gateway, call));
-      const obtained = await obtain(gateway, call, route);
-      mirror(gateway, call, route);
-      return obtained;
+      const guard = new Guard(call, liveInspector(gateway, call));
+      const route = await chooseTier(call, await guard.screen(asked), liveJudges(gateway, call), guard.screen);
+      const executor = new Executor(gateway, call, guard.screen);
+      const found = await cached(gateway, call, { route, executor, guardrails: guard.policies }, async (missed) => {
+        const obtained = await obtain(executor, call, missed);
+        mirror(gateway, call, route);
+        return obtained;
+      });
+      return guardOutput(gateway, call, { route, executor, guard }, found);
     });
     await deliver(call, answer);
   } catch (cause) {

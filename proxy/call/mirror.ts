@@ -8,7 +8,8 @@ import { runSideCall } from './side-call.ts';
 /** Copies a share of the calls that were answered to the alias's mirror. The caller never waits for it. */
 export function mirror(gateway: Gateway, call: Call, { terms, request, recalled }: Route): void {
   const { alias } = terms;
-  if (!alias.mirror || request.inputBound === 0 || Math.random() * 100 >= alias.mirror.percent) return;
+  if (!alias.mirror || call.cache.served || request.inputBound === 0 || Math.random() * 100 >= alias.mirror.percent)
+    return;
   if (isShed(gateway, 'background')) return;
   const copy = { ...toPlainAlias(alias.name, alias.mirror), params: alias.params, timeouts: alias.timeouts };
   void runSideCall(gateway, {

@@ -7,6 +7,7 @@ const MAX_STATE = 1024;
 /** What a model has produced so far. */
 export class Progress {
   hasContent = false;
+  refused = false;
   /** Whether there is any sign that the provider did billable work. */
   started = false;
   /** The part of a split batch that the provider took on. */
@@ -30,6 +31,7 @@ export class Progress {
         if (this.state.length < MAX_STATE) this.state.push(event.id);
       } else if (event.type !== 'seal') {
         this.hasContent = true;
+        this.refused ||= event.type === 'refusal';
         this.transcript?.add(event);
         if ('text' in event) this.#outputBytes += Buffer.byteLength(event.text);
         if (event.type === 'toolCall') this.#outputBytes += event.name.length;

@@ -5,7 +5,8 @@ import type { Call } from './call.ts';
 import type { HeaderSet } from './channel.ts';
 
 /** How a call came to the model that decided it. */
-export function fallbackOf({ decisive, plan }: Call): { step: number; reason: FallbackReason | undefined } {
+export function fallbackOf({ decisive, plan, cache }: Call): { step: number; reason: FallbackReason | undefined } {
+  if (cache.status === 'stale') return { step: plan?.stale?.position ?? 0, reason: decisive?.failure?.class };
   return { step: decisive && plan ? Math.max(0, plan.steps.indexOf(decisive.step)) : 0, reason: decisive?.move.reason };
 }
 
@@ -33,6 +34,22 @@ export const identityHeaders = ({ id, policy }: Call): HeaderSet => ({
   'x-sluice-revision': policy.snapshot.revision,
 });
 
+function hitHeaders(call: Call, { provider, model, ageMs }: NonNullable<Call['cache']['served']>): HeaderSet {
+  const stale = call.cache.status === 'stale';
+  const { step, reason } = fallbackOf(call);
+  const cost = call.request?.stream ? undefined : totalCost(call);
+  return {
+    age: String(Math.floor(ageMs / 1000)),
+    'x-sluice-provider': provider,
+    'x-sluice-model': model,
+    'x-sluice-attempts': String(call.attempts.length),
+    'x-sluice-fallback-step': String(step),
+    ...(reason && { 'x-sluice-fallback-reason': reason }),
+    'x-sluice-degraded': String(stale),
+    ...(cost !== undefined && { 'x-sluice-cost-usd': formatUsd(cost) }),
+  };
+}
+
 export function provenanceHeaders(call: Call): HeaderSet {
   if (call.replayed) {
     const {
@@ -50,7 +67,9 @@ export function provenanceHeaders(call: Call): HeaderSet {
     };
   }
   const headers = { ...identityHeaders(call), ...call.rateHeaders };
-  const last = call.decisive;
+  const { decisive: last, cache } = call;
+  if (call.plan) headers['x-sluice-cache'] = cache.status;
+  if (cache.served) return { ...headers, ...hitHeaders(call, cache.served) };
   if (!last) return headers;
 
   const { step, reason } = fallbackOf(call);

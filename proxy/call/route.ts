@@ -3,9 +3,10 @@ import type { Budget, Limit, Selector } from '../../policy/limits/types.ts';
 import { plan } from '../../policy/plan/plan.ts';
 import type { Demand, Plan, Signals, Step } from '../../policy/plan/types.ts';
 import { PROVIDER_TYPES } from '../../policy/provider-types.ts';
-import { settingsOf } from '../../policy/snapshot.ts';
+import { type StaleStep, settingsOf } from '../../policy/snapshot.ts';
 import type { CallRequest, Target } from '../dialects/dialect.ts';
 import type { Remedy } from '../providers/failure.ts';
+import type { Answer } from './answer.ts';
 import type { Call, Terms } from './call.ts';
 import type { Gateway } from './gateway.ts';
 import type { Recollection } from './recall.ts';
@@ -28,7 +29,12 @@ export interface Route extends Intent {
   /** Those of the budgets that can stop it. */
   readonly hardBudgets: readonly Budget[];
   readonly plan: Plan;
+  /** The plan's cache step, when there is an answer for it. */
+  readonly spare?: (StaleStep & { readonly serve: () => Answer }) | undefined;
 }
+
+/** Puts a call through the guardrails of a route that is new to it. */
+export type Screen = (route: Route) => Promise<Route>;
 
 const NO_REMEDIES: ReadonlySet<Remedy> = new Set();
 

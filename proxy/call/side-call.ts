@@ -6,7 +6,7 @@ import { JsonBody } from '../json/body.ts';
 import { Failure } from '../providers/failure.ts';
 import { Call, type Endpoint, type Purpose, type Terms } from './call.ts';
 import { deliver, record, refuse } from './deliver.ts';
-import { execute } from './execute.ts';
+import { Executor } from './execute.ts';
 import type { Gateway } from './gateway.ts';
 import { InnerChannel } from './inner-channel.ts';
 import { NO_RECOLLECTION, type Recollection } from './recall.ts';
@@ -64,7 +64,7 @@ export async function runSideCall(
   async function live(): Promise<void> {
     try {
       const route = planRoute(call, { request, terms, recalled, signals: signalsFor(gateway, call) });
-      await deliver(call, await execute(gateway, call, route));
+      await deliver(call, await new Executor(gateway, call).run(route));
     } catch (cause) {
       refuse(gateway, call, cause);
     } finally {

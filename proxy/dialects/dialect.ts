@@ -8,6 +8,7 @@ import type { GatewayError } from '../errors/gateway-error.ts';
 import type { JsonBody } from '../json/body.ts';
 import type { Remedy } from '../providers/failure.ts';
 import type { AnswerEvent, AnswerIdentity, Ending, FinishReason, WholeAnswer } from './answer.ts';
+import type { Outline } from './outline.ts';
 import type { Frame, FrameParser } from './sse.ts';
 
 /** The side of a dialect that faces callers. */
@@ -17,6 +18,8 @@ export interface CallerDialect {
   errorBody(error: GatewayError): string;
   /** Ends a stream that has begun. */
   errorEvent(error: GatewayError): string;
+  /** Absent where an answer has no text. */
+  readonly outline?: Outline | undefined;
 }
 
 /** What policy needs to know of a request. */
@@ -44,6 +47,13 @@ export interface CallRequest extends RequestFacts {
   /** Depends only on the target's dialect and type. */
   inexpressibleBy(target: Target): Inexpressible | undefined;
   bind(target: Target, identity: AnswerIdentity): Binding;
+  /** Writes an earlier answer in this dialect as this request wants it, streamed or whole, unless some would be lost. */
+  readonly recast?: (earlier: EarlierAnswer, identity: AnswerIdentity) => string | undefined;
+}
+
+export interface EarlierAnswer extends Ending {
+  readonly text: string;
+  readonly streamed: boolean;
 }
 
 /** What policy has settled about one provider call. */

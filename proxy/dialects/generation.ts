@@ -3,11 +3,12 @@ import type { GenerationDialect } from '../../policy/provider-types.ts';
 import { stringify } from '../json/raw.ts';
 import { Failure } from '../providers/failure.ts';
 import { adaptPrompt } from './adapt-prompt.ts';
-import type { AnswerIdentity } from './answer.ts';
+import type { AnswerEvent, AnswerIdentity } from './answer.ts';
 import type { CallerCodec, Decoded } from './codec.ts';
-import type { Binding, CallRequest, RequestFacts, StreamWriter, Target } from './dialect.ts';
+import type { Binding, CallRequest, EarlierAnswer, RequestFacts, StreamWriter, Target } from './dialect.ts';
 import { CannotExpress } from './prompt.ts';
 import { PROVIDER_CODECS } from './provider-codecs.ts';
+import { unpackSeal } from './seal.ts';
 import { sseParser } from './sse.ts';
 import { answerTidier } from './tidy-answer.ts';
 
@@ -54,7 +55,33 @@ export function generationRequest(facts: RequestFacts, caller: CallerCodec): Cal
     },
     bind: (target, identity) =>
       target.dialect === facts.dialect ? bindNative(caller, target) : bindTranslated(decode(), target, identity),
+    recast(earlier, identity) {
+      const events = eventsOf(earlier, facts.dialect as GenerationDialect);
+      try {
+        const { writeAnswer, writeStream } = decode();
+        if (events.some(({ type }) => type === 'opaque')) return undefined;
+        if (!facts.stream) return writeAnswer(identity, events, earlier);
+        const writer = writeStream(identity);
+        return writer.write(events) + writer.end(earlier);
+      } catch (cause) {
+        if (cause instanceof CannotExpress || cause instanceof Failure) return undefined;
+        throw cause;
+      }
+    },
   };
+}
+
+/** Seals that the gateway wrapped for the caller are unwrapped, so that they are not wrapped twice. */
+function eventsOf({ text, streamed }: EarlierAnswer, dialect: GenerationDialect): AnswerEvent[] {
+  if (dialect === 'chat' && text.includes('"thinking_blocks"')) return [{ type: 'opaque' }];
+  const { readAnswer, readStream } = PROVIDER_CODECS[dialect];
+  const reader = readStream();
+  const events = streamed
+    ? [...sseParser().push(Buffer.from(text))].flatMap((frame) => reader.read(frame))
+    : readAnswer(text).events;
+  return events.map((event) =>
+    event.type === 'seal' ? { ...event, seal: unpackSeal(event.seal.data, event.seal) } : event,
+  );
 }
 
 const streamOf = (target: Target, writer: () => StreamWriter) => async () => {

@@ -1,5 +1,6 @@
 // What policy reads from a request in any of the callers' chat dialects, without decoding all of it.
 
+import type { JsonBody } from '../json/body.ts';
 import { asObject, asObjects, asText, type JsonObject } from '../json/values.ts';
 
 const textIn = (content: unknown): string =>
@@ -30,4 +31,31 @@ export function outputSchema({
 export function asksToReason({ reasoning_effort, reasoning, thinking }: JsonObject): boolean {
   const asked = reasoning_effort ?? asObject(reasoning).effort ?? asObject(thinking).type;
   return Boolean(asked) && asked !== 'none' && asked !== 'disabled';
+}
+
+const turnsOf = ({ messages, input }: JsonObject): JsonObject[] =>
+  typeof input === 'string' ? [{ role: 'user', content: input }] : asObjects(messages ?? input);
+
+/** What came from outside the application: the user's turns and the results of tools. */
+export const outsideTurns = (request: JsonObject): unknown[] =>
+  Array.isArray(request.input) && typeof request.input[0] === 'string'
+    ? request.input
+    : turnsOf(request).filter(({ role, type }) =>
+        role ? !['system', 'developer', 'assistant'].includes(asText(role)) : !/^reasoning$|_call$/.test(asText(type)),
+      );
+
+/** The last turn and all before it, when that turn is the user's and holds nothing but text. */
+export function splitQuestion(request: JsonObject): { question: string; context: unknown[] } | undefined {
+  const turns = turnsOf(request);
+  const { role, content, ...rest } = turns.at(-1) ?? {};
+  const isPlain = asObjects(content).every(({ type }) => type === 'text' || type === 'input_text');
+  return role === 'user' && isPlain ? { question: textIn(content), context: [...turns.slice(0, -1), rest] } : undefined;
+}
+
+/** The request's text, with more turns at the end of its history. */
+export function withTurns(body: JsonBody, turns: readonly object[]): string {
+  const field = body.value.messages ? 'messages' : 'input';
+  const given = body.value[field];
+  const history = Array.isArray(given) ? given.map((_, index) => body.raw.at(field, index)) : turnsOf(body.value);
+  return body.splice({ [field]: [...history, ...turns] });
 }

@@ -23,6 +23,7 @@ const WAIT = 'Wait, then send the same request again.';
 export const CATALOGUE = {
   INVALID_REQUEST: permanent(400, 'The request was not valid.', 'Correct the request as the message says.'),
   CONTENT_BLOCKED: permanent(400, "The provider's content filter refused the request.", 'Do not retry or rephrase.'),
+  GUARDRAIL_BLOCKED: permanent(400, 'That is not allowed here.', 'Do not retry or rephrase.'),
   context_length_exceeded: permanent(400, 'The conversation is too long.', 'Shorten the messages and try again.'),
   UNAUTHENTICATED: permanent(401, 'The key is missing, wrong or expired.', TELL_OPERATOR),
   BUDGET_EXCEEDED: permanent(
@@ -37,6 +38,11 @@ export const CATALOGUE = {
   REQUEST_TOO_LARGE: permanent(413, 'The request is too large.', 'Send less in one request.'),
   NO_ROUTE_AVAILABLE: permanent(422, 'Policy allows no model for this request.', TELL_OPERATOR),
   IDEMPOTENCY_KEY_REUSED: permanent(422, 'The request was not valid.', 'Use a new idempotency-key for a new request.'),
+  TOOL_CALL_REJECTED: permanent(
+    422,
+    'The assistant tried something that is not allowed.',
+    'Do not make that tool call.',
+  ),
   RATE_LIMIT_EXCEEDED: passing(429, 'Too many requests. Try again shortly.', WAIT),
   PROVIDER_RATE_LIMITED: passing(429, 'The service is busy. Try again shortly.', WAIT),
   INTERNAL_ERROR: permanent(500, 'Something went wrong in the gateway.', TELL_OPERATOR),
@@ -45,6 +51,7 @@ export const CATALOGUE = {
   STREAM_INTERRUPTED: passing(502, 'The answer was cut short.', 'Discard the partial answer and ask again.'),
   UPSTREAM_UNCLASSIFIED: permanent(502, 'The provider answered in an unexpected way.', TELL_OPERATOR),
   MODEL_UNAVAILABLE_TRY_LATER: passing(503, 'The model is unavailable. Try again shortly.', WAIT),
+  GUARDRAIL_UNAVAILABLE: passing(503, 'The request could not be checked. Try again shortly.', WAIT),
   OVERLOADED: passing(503, 'The gateway cannot take the request now. Try again shortly.', WAIT),
   STORE_UNAVAILABLE: passing(503, 'The gateway cannot take the request now. Try again shortly.', WAIT),
   DEADLINE_EXCEEDED: passing(504, 'The answer took too long.', 'Allow more time, or ask for less.'),

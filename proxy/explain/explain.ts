@@ -14,6 +14,7 @@ import { InnerChannel } from '../call/inner-channel.ts';
 import { readRequest } from '../call/read-request.ts';
 import { NO_RECOLLECTION } from '../call/recall.ts';
 import { planRoute, type Route } from '../call/route.ts';
+import { Guard } from '../guardrails/input.ts';
 import type { JsonBody } from '../json/body.ts';
 import { chooseTier, type Judges } from '../tiering/tiers.ts';
 
@@ -29,7 +30,11 @@ export interface Question {
 
 export type Explanation = Awaited<ReturnType<typeof explain>>;
 
-const OFFLINE: Judges = { remainingRatio: () => 1, similarity: async () => undefined, classify: async () => undefined };
+const OFFLINE: Omit<Judges, 'isDown'> = {
+  remainingRatio: () => 1,
+  similarity: async () => undefined,
+  classify: async () => undefined,
+};
 const DOWN: Skip = { reason: 'breakerOpen', detail: 'it is taken to be down' };
 const NO_BUDGET = { usd: Infinity, tokens: Infinity };
 
@@ -61,18 +66,16 @@ export async function explain(policy: Policy, { key: name, endpoint, body, heade
     const terms = applyPolicy(call, caller, request);
     // With equal luck, the draw gives the likeliest order.
     const signals = { random: () => 0.5, now: call.receivedAt };
-    const route = await chooseTier(
-      call,
-      planRoute(call, { request, terms, recalled: NO_RECOLLECTION, signals }),
-      OFFLINE,
-    );
-    return describe(call, route, (step) => down.includes(step.provider.name) || down.includes(modelId(refOf(step))));
+    const isDown = (step: Step) => down.includes(step.provider.name) || down.includes(modelId(refOf(step)));
+    const { screen } = new Guard(call, undefined);
+    const asked = await screen(planRoute(call, { request, terms, recalled: NO_RECOLLECTION, signals }));
+    return describe(call, await chooseTier(call, asked, { ...OFFLINE, isDown }, screen), isDown);
   } finally {
     call.close();
   }
 }
 
-function describe({ decisions, policy }: Call, route: Route, isDown: (step: Step) => boolean) {
+function describe({ decisions, guardVerdicts, policy }: Call, route: Route, isDown: (step: Step) => boolean) {
   const { plan, terms } = route;
   const walk = new Walk(plan);
   let opening = walk.start();
@@ -91,6 +94,7 @@ function describe({ decisions, policy }: Call, route: Route, isDown: (step: Step
     alias: terms.alias.name,
     data_classes: terms.dataClasses,
     input_tokens: route.request.inputTokens,
+    guardrails: guardVerdicts,
     decisions,
     first: opening ? refOf(opening.step) : null,
     steps: steps.map((step, index) => ({

@@ -45,7 +45,7 @@ export class BreakerWatch {
     const policy = this.#policy();
     const watched = health.all().flatMap((known) => {
       const provider = policy?.snapshot.providers.get(known.provider);
-      return provider && known.breaker && known.breaker.phase !== 'closed'
+      return provider && ((known.breaker?.phase ?? 'closed') !== 'closed' || known.heldInEpoch !== undefined)
         ? { provider, model: known.model, known }
         : [];
     });
@@ -53,7 +53,12 @@ export class BreakerWatch {
     const views = await breakers.read(watched);
     watched.forEach(({ provider, known }, index) => {
       const view = views?.[index];
-      if (view) health.noteBreaker(known, view);
+      if (view) {
+        health.noteBreaker(known, view);
+        health.noteHold(known, view);
+        if (view.phase !== 'held' && known.heldInEpoch !== undefined)
+          void breakers.tell({ provider, model: known.model }, { event: 'open' }, 'the store had lost the hold');
+      }
       // With the store down, this replica's own stand-in decides whether a probe is due.
       const due = view === undefined || view.phase === 'halfOpen';
       if (due && breakerRulesOf(provider).probeWith === 'synthetic') void this.#probe(known, policy);

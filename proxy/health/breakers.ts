@@ -28,9 +28,11 @@ export const breakerTicket = (deployment: Deployment, purpose: Purpose = { hold:
   claim: { ...placeOf(deployment), ...purpose },
 });
 
+export const HELD: Skip = { reason: 'breakerOpen', detail: 'an administrator has opened its breaker' };
+
 /** Why a breaker turned a call away. */
 export function breakerSkip({ phase, cooldownLeftMs, restLeftMs }: BreakerView): Skip {
-  if (phase === 'held') return { reason: 'breakerOpen', detail: 'an administrator has opened its breaker' };
+  if (phase === 'held') return HELD;
   if (restLeftMs > 0 && phase === 'closed')
     return { reason: 'resting', detail: 'it is resting until its Retry-After', retryAfterMs: restLeftMs };
   const detail = phase === 'open' ? 'its breaker is open' : 'its breaker is waiting for a probe';

@@ -14,6 +14,8 @@ export interface KnownModel extends ModelRef {
   /** Whether it has ever reported reasoning tokens. */
   reasons?: boolean;
   breaker?: BreakerView;
+  /** Set from when an administrator's hold is seen until its end is, so that it outlives a store that is down or has lost it. */
+  heldInEpoch?: number | undefined;
 }
 
 /** The models that this replica has had calls for. */
@@ -21,7 +23,7 @@ export class HealthBoard {
   readonly #models = new LRUCache<string, KnownModel>({ maxSize: MAX_MODELS, sizeCalculation: () => 1 });
   #fleet: ReadonlyMap<string, FleetSignal> = new Map();
 
-  of({ provider: { name: provider }, model }: Step): KnownModel {
+  of({ provider: { name: provider }, model }: Pick<Step, 'provider' | 'model'>): KnownModel {
     const id = modelId({ provider, model });
     const found = this.#models.get(id);
     if (found) return found;
@@ -37,6 +39,12 @@ export class HealthBoard {
 
   all(): KnownModel[] {
     return [...this.#models.values()];
+  }
+
+  /** Takes a view from the shared store. */
+  noteHold(known: KnownModel, { phase, epoch }: BreakerView): void {
+    if (phase === 'held') known.heldInEpoch = epoch;
+    else if (epoch > (known.heldInEpoch ?? Infinity)) known.heldInEpoch = undefined;
   }
 
   /** While a breaker is not closed, it alone decides, or its probes would be starved. */

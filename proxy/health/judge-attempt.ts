@@ -26,7 +26,10 @@ export function breakerNews(
     return { event: { event: 'rest', restMs: Math.ceil(Math.min(failure.retryAfterMs, maxCooldownMs)) }, cause: '' };
   if (failure) {
     const cause = `${failure.class}: ${failure.code}`;
-    return isProvidersFault(attempt, callersDeadline) ? { event: { event: 'failure', epoch }, cause } : undefined;
+    // Otherwise hedges would hide a model that hangs, until the retry budget ran out.
+    return isProvidersFault(attempt, callersDeadline) || failure.code === 'outrun'
+      ? { event: { event: 'failure', epoch }, cause }
+      : undefined;
   }
   return slowCall && latencyMs - heldUpMs > slowCall.firstTokenMs + slowCall.perTokenMs * usage.output
     ? { event: { event: 'failure', epoch }, cause: 'slow call' }
@@ -44,7 +47,8 @@ export function noteWait(health: ModelHealth, attempt: Attempt, now: number): vo
   const { failure, streamed, firstContentMs, latencyMs = 0, usage } = attempt;
   const typicalMs = health.typicalMs(streamed, now) ?? Infinity;
   // To leave out the attempts that were too slow to finish would make a model look quicker than it is.
-  const outwaited = (failure?.class === 'timeout' || failure?.code === 'hedge_lost') && latencyMs > typicalMs;
+  const outwaited =
+    (failure?.class === 'timeout' || ['hedge_lost', 'outrun'].includes(failure?.code ?? '')) && latencyMs > typicalMs;
   if (failure && !outwaited && firstContentMs === undefined) return;
   const length = streamed ? 1 : 1 + usage.output / TOKENS_IN_A_FIRST_WAIT;
   health.timings(streamed).add(firstContentMs ?? latencyMs, length, now);

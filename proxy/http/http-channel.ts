@@ -59,7 +59,7 @@ export class HttpChannel implements Channel {
   }
 
   expectStream(headers: HeaderSet): void {
-    this.#heartbeat = setInterval(() => {
+    this.#heartbeat ??= setInterval(() => {
       if (!this.#response.headersSent) this.open(headers);
       // One newline only: some SDKs choke on a comment that ends an event of its own.
       if (!this.#response.writableNeedDrain) this.#response.write(': keep-alive\n');

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { MemoryBackend } from '../../store/memory.ts';
-import type { RedisSettings } from '../../store/redis.ts';
+import type { RedisSettings } from '../../store/redis-client.ts';
 import { SharedState } from './shared-state.ts';
 
 const FIRST_CONTACT_MS = 2000;

@@ -1,4 +1,3 @@
-import { Validator } from '@cfworker/json-schema';
 import { holds } from '../../policy/expressions.ts';
 import type { Attempt } from '../call/attempt.ts';
 import type { Call } from '../call/call.ts';
@@ -7,6 +6,7 @@ import type { FinishReason } from '../dialects/answer.ts';
 import { outputSchema } from '../dialects/gist.ts';
 import type { JsonObject } from '../json/values.ts';
 import { Failure } from '../providers/failure.ts';
+import { schemaFault } from './schema.ts';
 import { timeBoxed } from './time-box.ts';
 
 /** Decides whether a finished answer will do. */
@@ -29,8 +29,8 @@ function parse(text: string): unknown {
 function fits(text: string, schema: JsonObject | true): boolean | undefined {
   const value = parse(text);
   if (value === undefined || schema === true) return value !== undefined;
-  // The validator marks the schema that it is given, and the request must stay as it came.
-  return timeBoxed(() => new Validator(structuredClone(schema), '2020-12').validate(value).valid);
+  const fault = schemaFault(value, schema);
+  return fault === undefined ? undefined : fault === false;
 }
 
 /** `hasFallback` says whether another model would be tried. An empty or cut answer is refused only then. */
@@ -40,11 +40,10 @@ export function outputCheck({ body }: Call, { plan, request }: Route, hasFallbac
   const condition = checkable ? plan.acceptWhen : undefined;
 
   function judge(attempt: Attempt, finish: FinishReason): void {
-    const { hasContent, transcript } = attempt.progress;
+    const { hasContent, refused, transcript } = attempt.progress;
     if (hasFallback && finish === 'stop' && !hasContent) throw new Failure('invalidOutput', 'empty_answer');
     // A refusal is an answer, and is never routed around.
-    if (!transcript || transcript.refused || finish === 'content_filter' || (finish === 'length' && !hasFallback))
-      return;
+    if (!transcript || refused || finish === 'content_filter' || (finish === 'length' && !hasFallback)) return;
 
     const require = (passed: boolean | undefined, code: string) => {
       if (passed === false) throw new Failure('invalidOutput', code);

@@ -83,14 +83,19 @@ export class ProviderClient {
     });
   }
 
-  /** Fetches a small public document, such as an issuer's keys, by the same ways out. */
-  async fetchJson(address: string): Promise<unknown> {
+  /** Fetches a small document, such as an issuer's keys, by the same ways out. With a body, it posts. */
+  async fetchJson(
+    address: string,
+    { body, timeoutMs = DOCUMENT_TIMEOUT_MS }: { body?: object; timeoutMs?: number } = {},
+  ): Promise<unknown> {
     const { origin, pathname, search } = new URL(address);
-    const signal = AbortSignal.timeout(DOCUMENT_TIMEOUT_MS);
+    const signal = AbortSignal.timeout(timeoutMs);
     const response = await this.#agentFor('', undefined).request({
       origin,
       path: pathname + search,
-      method: 'GET',
+      method: body ? 'POST' : 'GET',
+      headers: body && { 'content-type': 'application/json' },
+      body: body && JSON.stringify(body),
       signal,
     });
     const text = String(await readBody(response, MAX_DOCUMENT_BYTES));

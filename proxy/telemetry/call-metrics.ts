@@ -56,7 +56,7 @@ function trafficMetrics({ counter, latency }: Instruments): Observer {
     }
     requests({ endpoint, tenant, alias, status: String(status), code });
     if (caller) byCaller({ tenant, caller });
-    if (provider) duration({ alias }, latency_ms ?? 0);
+    if (record.attempts.length > 0) duration({ alias }, latency_ms ?? 0);
     if (overhead_ms !== null) overhead({}, overhead_ms);
   };
 }
@@ -160,9 +160,44 @@ function attemptMetrics({ counter, latency }: Instruments): Observer {
   };
 }
 
+function cacheMetrics({ counter }: Instruments): Observer {
+  const lookups = counter('sluice_cache_lookups_total', 'Calls that were looked for in the cache.', [
+    'alias',
+    'result',
+  ]);
+  const saved = counter('sluice_cache_saved_usd_total', 'What hits would have cost.', ['tenant', 'alias']);
+  return ({ cache, cache_saved_usd, tenant, alias }) => {
+    if (cache && cache !== 'bypass') lookups({ alias: alias ?? '', result: cache });
+    if (cache_saved_usd) saved({ tenant: tenant ?? '', alias: alias ?? '' }, Number(cache_saved_usd));
+  };
+}
+
+function guardrailMetrics({ counter }: Instruments): Observer {
+  const checks = counter('sluice_guardrail_checks_total', 'Checks of requests and answers.', [
+    'policy',
+    'direction',
+    'check',
+    'action',
+    'outcome',
+    'enforced',
+  ]);
+  const tools = counter('sluice_tool_calls_total', 'Tool calls that guardrails checked.', [
+    'alias',
+    'verdict',
+    'enforced',
+  ]);
+  return ({ guardrails, tool_calls, alias }) => {
+    for (const { policy, direction, check, action, outcome, enforced } of guardrails)
+      checks({ policy, direction, check, action, outcome, enforced: String(enforced) });
+    for (const { verdict, enforced } of tool_calls) tools({ alias: alias ?? '', verdict, enforced: String(enforced) });
+  };
+}
+
 /** The metrics that are drawn from audit records, so that the two always agree. */
 export function callMetrics(instruments: Instruments): Observer {
-  const observers = [trafficMetrics, routingMetrics, attemptMetrics].map((create) => create(instruments));
+  const observers = [trafficMetrics, routingMetrics, attemptMetrics, cacheMetrics, guardrailMetrics].map((create) =>
+    create(instruments),
+  );
   return (record) => {
     for (const observe of observers) observe(record);
   };

@@ -53,6 +53,7 @@ export function recordOf(call: Call) {
   const { key, terms, plan, attempts, side, decisions, decisive: last } = call;
   const routed = decisions.filter(({ outcome }) => outcome === 'taken');
   const fallback = fallbackOf(call);
+  const { status: cache, served } = call.cache;
   return {
     version: RECORD_VERSION,
     type: side ? ('side_call' as const) : ('call' as const),
@@ -73,16 +74,21 @@ export function recordOf(call: Call) {
     routed_from: routed[0]?.alias ?? null,
     decisions,
     route_reason: routed.at(-1)?.rule ?? last?.step.reason ?? null,
-    provider: last?.step.provider.name ?? null,
-    model: last?.step.model ?? null,
-    region: last?.step.provider.region ?? null,
+    provider: served?.provider ?? last?.step.provider.name ?? null,
+    model: served?.model ?? last?.step.model ?? null,
+    region: (served ?? last?.step.provider)?.region ?? null,
     data_classes: terms?.dataClasses ?? [],
     allowed_routes:
       plan?.steps.map(({ provider, model, reason }) => ({ provider: provider.name, model, reason })) ?? [],
     dropped_routes: [...(plan?.dropped ?? []), ...call.skipped].map(droppedRecord),
     fallback_step: last ? fallback.step : null,
     fallback_reason: fallback.reason ?? null,
-    degraded: last?.step.degraded ?? false,
+    degraded: cache === 'stale' || last?.step.degraded === true,
+    cache: plan && !side ? cache : null,
+    cache_similarity: served?.similarity ?? null,
+    cache_saved_usd: served?.saved ?? null,
+    guardrails: call.guardVerdicts,
+    tool_calls: call.toolVerdicts,
     finish_reason: last?.finish ?? null,
     partial: last?.committedAtMs !== undefined && last.finish === undefined,
     credential: last?.credentialId ?? null,

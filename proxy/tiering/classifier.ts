@@ -1,5 +1,5 @@
 import type { ClassifierSpec } from '../../crds/schema/tiering.ts';
-import { asObject, asObjects, asText, parseObject } from '../json/values.ts';
+import type { JsonObject } from '../json/values.ts';
 import type { Classification } from './tiers.ts';
 
 /** The user's text goes in as a JSON string, so that it cannot pass for the end of the instructions. */
@@ -16,11 +16,12 @@ export const classifierMessages = ({ tiers }: ClassifierSpec, text: string) => [
   { role: 'user', content: JSON.stringify(text) },
 ];
 
-/** Reads a chat completion. Small models wrap JSON in prose and fences. "none" keeps the call with `own`. */
-export function readClassification(body: string, { tiers }: ClassifierSpec, own: string): Classification | undefined {
-  const [choice] = asObjects(parseObject(body)?.choices);
-  const text = asText(asObject(choice?.message).content);
-  const { tier, confidence } = parseObject(text.slice(text.indexOf('{'), text.lastIndexOf('}') + 1)) ?? {};
+/** "none" keeps the call with `own`. */
+export function readClassification(
+  { tier, confidence }: JsonObject,
+  { tiers }: ClassifierSpec,
+  own: string,
+): Classification | undefined {
   const alias = tiers.find(({ alias }) => alias === tier)?.alias ?? (tier === 'none' ? own : undefined);
   return alias && typeof confidence === 'number' && confidence >= 0 && confidence <= 1
     ? { alias, confidence }

@@ -10,8 +10,17 @@ export interface Embedded {
 
 const MAX_NUMBERS = 8 * 1024 * 1024;
 
-const dot = (a: Vector, b: Vector) => a.reduce((sum, value, index) => sum + value * (b[index] ?? 0), 0);
-const cosine = (a: Vector, b: Vector) => dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b)) || 0;
+export function cosine(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let [dot, squaresOfA, squaresOfB] = [0, 0, 0];
+  for (let index = 0; index < a.length; index++) {
+    const x = a[index] ?? 0;
+    const y = b[index] ?? 0;
+    dot += x * y;
+    squaresOfA += x * x;
+    squaresOfB += y * y;
+  }
+  return dot / Math.sqrt(squaresOfA * squaresOfB) || 0;
+}
 
 /** The vectors of routes' examples, so that each is embedded once for each model. */
 export class ExampleVectors {

@@ -1,8 +1,9 @@
 import type { ClassifierSpec, RouteSpec } from '../../crds/schema/tiering.ts';
 import { holds } from '../../policy/expressions.ts';
+import type { Step } from '../../policy/plan/types.ts';
 import { Walk } from '../../policy/plan/walk.ts';
 import type { Call } from '../call/call.ts';
-import { planRoute, type Route, weighRoute } from '../call/route.ts';
+import { planRoute, type Route, type Screen, weighRoute } from '../call/route.ts';
 import { timeBoxed } from '../output/time-box.ts';
 import type { TierDecision } from './decision.ts';
 import { routeVariables } from './variables.ts';
@@ -14,6 +15,8 @@ export interface Classification {
 
 /** What tiering cannot tell from policy and the request alone. Each gives nothing when it cannot say. */
 export interface Judges {
+  /** Whether a model's breaker is known to let nothing through. */
+  isDown(step: Step): boolean;
   remainingRatio(route: Route): number;
   similarity(route: Route, like: NonNullable<RouteSpec['like']>): Promise<number | undefined>;
   classify(route: Route, classifier: ClassifierSpec): Promise<Classification | undefined>;
@@ -22,13 +25,13 @@ export interface Judges {
 type Verdict = Omit<TierDecision, 'alias' | 'rule'>;
 
 /** Follows routes and classifiers to the alias that serves the call. A rule that cannot decide leaves it where it is. */
-export async function chooseTier(call: Call, asked: Route, judges: Judges): Promise<Route> {
+export async function chooseTier(call: Call, asked: Route, judges: Judges, screen: Screen): Promise<Route> {
   const { terms, request } = asked;
   if (request.dialect !== 'embeddings' && terms.tenant.strict?.alias !== undefined) return asked;
   for (let route = asked; ; ) {
     const next = await nextTier(call, route, judges);
     if (!next) return call.sideCharge > 0 ? planRoute(call, route) : route;
-    route = planRoute(call, next);
+    route = await screen(planRoute(call, next));
   }
 }
 
@@ -41,7 +44,9 @@ async function nextTier(call: Call, route: Route, judges: Judges): Promise<Route
     const target = matched && !via.includes(verdict.to ?? '') && call.policy.snapshot.aliases.get(verdict.to ?? '');
     const next =
       target && weighRoute(call, { ...route, terms: { ...route.terms, alias: target, via: [...via, alias.name] } });
-    const open = next && new Walk(next.plan).start() !== undefined;
+    const open =
+      next &&
+      new Walk({ ...next.plan, steps: next.plan.steps.filter((step) => !judges.isDown(step)) }).start() !== undefined;
     const outcome = !matched ? verdict.outcome : !open ? 'noRoute' : shadow ? 'shadow' : 'taken';
     call.decisions.push({ alias: alias.name, rule, ...verdict, outcome });
     return outcome === 'taken' && next ? next : undefined;

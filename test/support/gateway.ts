@@ -20,6 +20,7 @@ export async function startGateway(resources, options = {}) {
     maxBodyBytes: 32 * 1024 * 1024,
     maxBodyDepth: 128,
     maxCallsInFlight: 10_000,
+    cacheMaxBytes: 64 * 1024 * 1024,
     shutdownGraceMs: 0,
     environment: {},
   };

@@ -7,6 +7,7 @@ const of =
   (name, spec = {}, metadata = {}) => ({ apiVersion: 'sluice.dev/v1', kind, metadata: { name, ...metadata }, spec });
 
 export const chain = of('FallbackChain');
+export const guardrail = of('GuardrailPolicy');
 export const tenant = of('TenantQuota');
 export const settings = (spec) => of('GatewaySettings')('default', spec);
 export const priceBook = of('PriceBook');

@@ -3,6 +3,7 @@ import type { GatewayError } from '../../errors/gateway-error.ts';
 import type { CallerDialect } from '../dialect.ts';
 import { typedEvent } from '../sse.ts';
 import { readCountRequest } from './count-tokens.ts';
+import { messagesOutline } from './outline.ts';
 import { readRequest } from './request.ts';
 
 const ERROR_TYPES: Record<number, string> = {
@@ -22,8 +23,13 @@ function envelope(error: GatewayError) {
 
 export const messagesCaller: CallerDialect = {
   readRequest,
+  outline: messagesOutline,
   errorBody: (error) => JSON.stringify(envelope(error)),
   errorEvent: (error) => typedEvent('error', envelope(error)),
 };
 
-export const countTokensCaller: CallerDialect = { ...messagesCaller, readRequest: readCountRequest };
+export const countTokensCaller: CallerDialect = {
+  ...messagesCaller,
+  readRequest: readCountRequest,
+  outline: undefined,
+};

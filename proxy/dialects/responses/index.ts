@@ -1,10 +1,12 @@
 import { errorMembers, openAiErrorBody } from '../../errors/envelopes.ts';
 import type { CallerDialect } from '../dialect.ts';
 import { typedEvent } from '../sse.ts';
+import { responsesOutline } from './outline.ts';
 import { readRequest } from './request.ts';
 
 export const responsesCaller: CallerDialect = {
   readRequest,
+  outline: responsesOutline,
   errorBody: openAiErrorBody,
   /** The SDKs raise on the first of these, and Codex reads only the second. */
   errorEvent(cause) {

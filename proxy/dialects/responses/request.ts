@@ -107,6 +107,7 @@ function passThrough(body: JsonBody, target: Target): string {
     const isOtherKind = item.type === 'function_call' && !asText(item.id).startsWith('fc');
     return amend(item, {
       id: standsAlone && (dropsReasoning || isOtherKind || asText(item.id).includes(OWN_ID)) ? undefined : item.id,
+      idempotency_key: undefined,
       call_id: typeof item.call_id === 'string' ? conformingId(item.call_id, 'up-to-64') : item.call_id,
     });
   });
