@@ -2,7 +2,17 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { KINDS } from '../../crds/schema/kinds.ts';
 import { readEntries } from '../../policy/compile/entries.ts';
 import { startCluster } from '../support/cluster.ts';
-import { alias, chain, credentials, gatewayKey, priceBook, provider, settings, tenant } from '../support/resources.ts';
+import {
+  alias,
+  chain,
+  credentials,
+  gatewayKey,
+  guardrail,
+  priceBook,
+  provider,
+  settings,
+  tenant,
+} from '../support/resources.ts';
 import { cleanups } from '../support/scratch.ts';
 
 const onEnd = cleanups();
@@ -42,7 +52,17 @@ const BROKEN_RULES = {
   }),
   'at least one candidate needs a weight above 0': alias('x', ['p/a=0', 'p/b=0']),
   'must be longer than zero': alias('x', ['p/a'], { timeouts: { idle: '0s' } }),
-  'a step names either a provider and a model, or an alias': chain('x', { steps: [{ provider: 'p', alias: 'a' }] }),
+  'a step names either a provider and a model, or an alias, or the cache': chain('x', {
+    steps: [{ provider: 'p', alias: 'a' }],
+  }),
+  'a cache step has no timeout or params': chain('x', { steps: [{ cache: {}, timeout: '1s' }] }),
+  'a chain has at most one cache step': chain('x', { steps: [{ cache: {} }, { cache: {} }] }),
+  'set exactly one of pii, pattern, urls, judge and webhook': guardrail('x', { output: [{ action: 'block' }] }),
+  'a judge has either check or topics': guardrail('x', { input: [{ judge: { alias: 'a' } }] }),
+  'a judge cannot redact': guardrail('x', { input: [{ judge: { alias: 'a', topics: ['t'] }, action: 'redact' }] }),
+  'action: classify and dataClass go together': guardrail('x', { input: [{ pattern: 'a', action: 'classify' }] }),
+  'restore needs action: redact': guardrail('x', { input: [{ pattern: 'a', restore: true }] }),
+  'a rule for a tool needs require or rpm': guardrail('x', { tools: { rules: [{ tool: 't' }] } }),
   'shares must add up to at most 1': tenant('x', { limits: [{ rpm: 1, reserved: { a: 1, b: 0.5 } }] }),
   'a limit needs rpm, tpm or concurrent': tenant('x', { limits: [{ per: 'user' }] }),
   'burst needs rpm': gatewayKey('x', { limits: [{ tpm: 1, burst: 1 }] }),

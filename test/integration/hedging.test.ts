@@ -75,3 +75,14 @@ test.each([{ budgets: [{ period: 'day', usd: 0.15 }] }, { maxCostPerCallUsd: 0.1
     expect(await gateway.record()).toMatchObject({ attempts: [{ class: 'ok' }], dropped_routes: [{ model: 'dear' }] });
   },
 );
+
+test('a model that hedges always outrun has its breaker opened', async () => {
+  const { gateway, primary } = await startPair({
+    chainSpec: { hedge },
+    breaker: { consecutiveFailures: 3, cooldown: '1h' },
+  });
+  primary.behave({ fault: 'hang' });
+  for (let call = 0; call < 3; call++) await gateway.ask();
+  await expect.poll(() => gateway.recordsOf('breaker')).toMatchObject([{ to: 'open', cause: 'cancelled: outrun' }]);
+  expect((await gateway.ask()).headers).toMatchObject({ 'x-sluice-attempts': '1', 'x-sluice-model': 'second' });
+});
