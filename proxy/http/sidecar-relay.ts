@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createServer, type IncomingHttpHeaders, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { PassThrough, type Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Logger } from 'pino';
 import { Agent, type Dispatcher } from 'undici';
@@ -34,6 +35,16 @@ const KEEP_ALIVE_MS = 650_000;
 const without = (headers: IncomingHttpHeaders, names: ReadonlySet<string>) =>
   Object.fromEntries(Object.entries(headers).filter(([name]) => !names.has(name)));
 
+/**
+ * A copy of the body, for undici to destroy when the gateway answers early or not at all. What is then left of the
+ * original is read and dropped, since it stands before the caller's next call on the same connection.
+ */
+function uploadOf(request: IncomingMessage, ended: AbortSignal): Readable {
+  const upload = request.pipe(new PassThrough());
+  ended.addEventListener('abort', () => request.unpipe(upload).resume());
+  return upload;
+}
+
 /** Passes calls to the gateway as they are, under a token that the kubelet keeps fresh. */
 export async function startRelay({ host, port, upstream, tokenFile, shutdownGraceMs, log }: RelayOptions) {
   if (!/^https?:\/\/[^/@]+\/?$/.test(upstream))
@@ -47,12 +58,13 @@ export async function startRelay({ host, port, upstream, tokenFile, shutdownGrac
     const hangUp = new AbortController();
     response.once('close', () => hangUp.abort());
     const method = request.method as Dispatcher.HttpMethod;
+    const body = method === 'GET' || method === 'HEAD' ? null : uploadOf(request, hangUp.signal);
     const answer = await agent.request({
       origin: new URL(upstream).origin,
       path: request.url ?? '/',
       method,
       headers: { ...without(request.headers, NOT_FORWARDED), authorization: `Bearer ${await readToken()}` },
-      body: method === 'GET' || method === 'HEAD' ? null : request,
+      body,
       signal: hangUp.signal,
     });
     response.writeHead(answer.statusCode, without(answer.headers, NOT_RETURNED)).flushHeaders();
