@@ -85,6 +85,8 @@ export interface ModelRef {
 
 export interface Candidate extends ModelRef {
   readonly weight: number;
+  /** Its weight is a rollout's share, which holds under every strategy. */
+  readonly canary?: boolean;
 }
 
 export interface Alias {

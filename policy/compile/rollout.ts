@@ -23,5 +23,5 @@ export function withCanary(alias: Alias, spec: RolloutSpec, progress: RolloutSta
   const rest = others
     .toSorted((a, b) => b.weight - a.weight)
     .map((one) => ({ ...one, weight: one.weight * (100 - percent) }));
-  return { ...alias, candidates: [...rest, { ...candidate, weight: total * percent }] };
+  return { ...alias, candidates: [...rest, { ...candidate, weight: total * percent, canary: true }] };
 }

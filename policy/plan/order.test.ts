@@ -55,6 +55,36 @@ test.each([
   ).toBeCloseTo(expected, 1.6);
 });
 
+describe.each(['weighted', 'cheapest', 'fastest', 'leastBusy', 'mostHeadroom'])('under %s', (strategy) => {
+  const health = signals({
+    a: { typicalMs: 900, inFlight: 50, headroom: 0.2 },
+    b: { typicalMs: 200, inFlight: 0, headroom: 0.9 },
+  });
+
+  test.each([
+    ['the best', 'b', 'a'],
+    ['the worst', 'a', 'b'],
+  ])('a canary that is %s has its share', (_, model, stable) => {
+    const rollout = { candidate: { provider: 'p', model }, steps: [5, 100] };
+    const [own, asked] = [planFor([stable], { strategy, rollout }), planFor([stable], { rollout })];
+    for (const plan of [
+      () => own({ choices: 1 }, health),
+      () => asked({ choices: 1, strategy }, health),
+      (turn) => own({ choices: 1, affinity: `conversation ${turn}` }, health),
+    ])
+      expect(share(firsts(5000, plan), model)).toBeCloseTo(0.05, 1.7);
+  });
+});
+
+test('beside a canary, the strategy still orders the other candidates', () => {
+  const rollout = { candidate: { provider: 'p', model: 'next' }, steps: [50] };
+  const plan = planFor(['a', 'b'], { strategy: 'cheapest', rollout });
+  const orderOf = ({ steps }) => steps.map(({ model, reason }) => `${model}:${reason}`).join(' ');
+  expect(new Set(Array.from({ length: 100 }, () => orderOf(plan({ choices: 1 }))))).toEqual(
+    new Set(['next:weighted b:cheapest a:cheapest', 'b:cheapest a:cheapest next:weighted']),
+  );
+});
+
 describe('stickiness', () => {
   const homes = (candidates, spec) => {
     const plan = planFor(candidates, spec);

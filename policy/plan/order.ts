@@ -8,6 +8,7 @@ import type { CallFacts, Health, Pin, Signals, Step } from './types.ts';
 export interface Weighted {
   readonly step: Step;
   readonly weight: number;
+  readonly canary?: boolean | undefined;
 }
 
 interface Contender extends Weighted {
@@ -39,8 +40,16 @@ const luckOf = (affinity: string, { provider, model }: Step) =>
     .readUIntBE(0, 6) /
   2 ** 48;
 
+/** The draw is what places a canary, so that is the reason which its step gives. */
+function asDrawn(candidate: Weighted, affinity: string | undefined): Weighted {
+  const { step, canary } = candidate;
+  if (!canary || step.reason === 'chain') return candidate;
+  return { ...candidate, step: { ...step, reason: affinity === undefined ? 'weighted' : 'sticky' } };
+}
+
 /**
- * Orders candidates by strategy. Standbys follow, as listed.
+ * Orders candidates by strategy. Standbys follow, as listed. A canary is outside the strategy: it is first when it wins
+ * the draw, and otherwise last.
  *
  * The draw is a race in which each finishes after an exponential time at the rate of its weight, and so wins in
  * proportion to it. With luck taken from a hash this is rendezvous hashing: a change to one weight moves callers only
@@ -53,22 +62,27 @@ export function orderCandidates(
   call: CallFacts,
   { random, healthOf }: Signals,
 ): Step[] {
-  const active = candidates.filter(({ weight }) => weight > 0);
+  const active = candidates.filter(({ weight }) => weight > 0).map((one) => asDrawn(one, affinity));
   const standbys = candidates.filter(({ weight }) => weight === 0);
   if (active.length < 2) return [...active, ...standbys].map(({ step }) => step);
 
-  const ranked = active.map(({ step, weight }) => {
+  const ranked = active.map(({ step, weight, canary }) => {
     const health = healthOf?.(step) ?? NOTHING_KNOWN;
     const luck = affinity === undefined ? random() : luckOf(affinity, step);
     return {
       step,
+      canary,
       // It keeps a share as large as its score, by which it can recover.
       givesWay: Number(strategy !== 'weighted' && health.score < UNHEALTHY && random() >= health.score),
       measure: MEASURES[strategy]({ step, weight, health }, call),
       finish: -Math.log(1 - luck) / (weight * health.score),
     };
   });
-  ranked.sort((a, b) => a.givesWay - b.givesWay || a.measure - b.measure || a.finish - b.finish);
+  const best = Math.min(...ranked.map(({ finish }) => finish));
+  const placeOf = ({ canary, finish }: (typeof ranked)[number]) => (canary ? (finish === best ? -1 : 1) : 0);
+  ranked.sort(
+    (a, b) => placeOf(a) - placeOf(b) || a.givesWay - b.givesWay || a.measure - b.measure || a.finish - b.finish,
+  );
   return [...ranked, ...standbys].map(({ step }) => step);
 }
 

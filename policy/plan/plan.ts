@@ -46,7 +46,11 @@ export function plan(snapshot: Snapshot, call: CallFacts, signals: Signals): Pla
       if (steps.some((step) => !step.onlyOnTrigger && step.provider.name === provider && step.model === model))
         return drop(candidate, { reason: 'duplicate', detail: 'it is in the plan already' });
       const reason = terms.reason === 'chain' ? 'chain' : weight > 0 ? drawn : 'standby';
-      return consider(candidate, { ...terms, params, reason }).map((step) => ({ step, weight }));
+      return consider(candidate, { ...terms, params, reason }).map((step) => ({
+        step,
+        weight,
+        canary: candidate.canary,
+      }));
     });
     steps.push(...orderCandidates(survivors, strategy, affinity, call, signals));
   }
