@@ -496,7 +496,7 @@ spec:
                           maximum: 1000000000
                         maxErrorRateIncrease:
                           default: 0.02
-                          description: How far its error rate may be above the other candidates'.
+                          description: How far its rates of errors, refusals and 429s may each be above the other candidates'.
                           type: number
                           minimum: 0
                           maximum: 1

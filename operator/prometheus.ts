@@ -14,6 +14,7 @@ export interface Sample {
 
 const TIMEOUT_MS = 10_000;
 const MAX_SAMPLES = 100_000;
+const MAX_QUOTED = 300;
 
 const point = z.tuple([z.number(), z.string()]);
 const answer = z.object({
@@ -25,6 +26,8 @@ const answer = z.object({
     }),
   ]),
 });
+/** Only a query's own mistakes are quoted. Other errors can change from one round to the next. */
+const mistake = z.object({ errorType: z.literal('bad_data'), error: z.string() });
 
 export class Prometheus {
   readonly #endpoint: string;
@@ -57,7 +60,10 @@ export class Prometheus {
     }).catch(() => {
       throw new Error('Prometheus did not answer');
     });
-    const { data } = answer.safeParse(await response.json().catch(() => ({}))).data ?? {};
+    const json: unknown = await response.json().catch(() => ({}));
+    const { error } = mistake.safeParse(json).data ?? {};
+    if (error) throw new Error(`Prometheus refused a query: ${error.slice(0, MAX_QUOTED)}`);
+    const { data } = answer.safeParse(json).data ?? {};
     if (!data)
       throw new Error(
         response.ok

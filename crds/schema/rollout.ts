@@ -34,7 +34,7 @@ const analysis = z.strictObject({
     .min(0)
     .max(1)
     .default(0.02)
-    .describe("How far its error rate may be above the other candidates'."),
+    .describe("How far its rates of errors, refusals and 429s may each be above the other candidates'."),
   maxLatencyRatio: ratio('mean latency'),
   maxCostRatio: ratio('mean cost'),
   queries: uniqueBy(z.array(query).max(16), ['name'])

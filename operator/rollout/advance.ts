@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ModelAlias } from '../../crds/schema/model-alias.ts';
+import type { RolloutStatus } from '../../crds/schema/rollout.ts';
 import type { Status } from '../../crds/schema/status.ts';
 import { hasStatus, type KubeApi, type KubeObject, sluiceType } from '../../kube/api.ts';
 import { progressOf } from '../../policy/compile/rollout.ts';
@@ -23,15 +24,14 @@ export async function advanceRollout(
   if (!spec || progress?.phase === 'Promoted' || progress?.phase === 'RolledBack') return;
 
   const now = Date.now();
-  const evidenceSince = async (since: string) =>
+  const evidenceOf = async ({ percent, since }: RolloutStatus) =>
     prometheus
-      ? gatherEvidence(prometheus, { name: alias.metadata.name, candidates }, spec, now - Date.parse(since)).catch(
-          ({ message }: Error) => message,
-        )
+      ? gatherEvidence(prometheus, { name: alias.metadata.name, candidates }, spec, {
+          percent,
+          windowMs: now - Date.parse(since),
+        }).catch(({ message }: Error) => message)
       : 'the operator has no Prometheus';
-  const rollout = progress
-    ? judgeRollout(spec, progress, await evidenceSince(progress.since), now)
-    : beginRollout(spec, now);
+  const rollout = progress ? judgeRollout(spec, progress, await evidenceOf(progress), now) : beginRollout(spec, now);
   if (isDeepStrictEqual(rollout, progress)) return;
 
   try {

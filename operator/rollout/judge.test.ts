@@ -8,8 +8,9 @@ const spec = rollout.parse({
   analysis: { maxLatencyRatio: 1.5, maxCostRatio: 1.3, queries: [{ name: 'eval', promql: 'x', min: 0.9 }] },
 });
 const [EARLY, DUE] = [60_000, 600_000];
-const usual = { answers: 200, failures: 2, seconds: 200, usd: 2 };
-const NONE = { answers: 0, failures: 0, seconds: 0, usd: 0 };
+const usual = { answers: 200, failures: 2, refusals: 0, throttled: 0, seconds: 200, usd: 2 };
+const BROKEN = ['it does not parse'];
+const NONE = { answers: 0, failures: 0, refusals: 0, throttled: 0, seconds: 0, usd: 0 };
 
 test.each([
   ['a good canary, early', EARLY, 5, {}, 'Progressing 5'],
@@ -25,8 +26,24 @@ test.each([
   ['no price', DUE, 5, { canary: { usd: 0 } }, 'Holding 5 no cost'],
   ['one bad eval', DUE, 5, { evals: [[0.95, 0.5]] }, 'RolledBack 0 eval gave 0.5'],
   ['no eval', DUE, 5, { evals: [[]] }, 'Holding 5 no result'],
-])('%s', (_, now, percent, { canary, others, evals = [[0.95]] }, expected) => {
-  const evidence = { canary: { ...usual, ...canary }, others: { ...usual, ...others }, evals };
+  ['a broken eval, early', EARLY, 5, { evals: BROKEN }, 'Holding 5 the query eval failed: it does not parse'],
+  ['a broken eval, and errors', EARLY, 5, { evals: BROKEN, canary: { failures: 50 } }, 'RolledBack 0 error rate'],
+  ['half refused', EARLY, 5, { canary: { refusals: 202 } }, 'RolledBack 0 refusal rate was 50.0%, against 0.0%'],
+  ['all refused', EARLY, 5, { canary: { ...NONE, refusals: 100 } }, 'RolledBack 0 refusal rate was 100.0%'],
+  ['only 429s', EARLY, 5, { canary: { ...NONE, throttled: 100 } }, 'RolledBack 0 rate of 429s was 100.0%'],
+  ['shared refusals', DUE, 5, { canary: { refusals: 50 }, others: { refusals: 50 } }, 'Progressing 50'],
+  ['shared 429s', DUE, 5, { canary: { throttled: 50 }, others: { throttled: 50 } }, 'Progressing 50'],
+  ['a few more refusals', DUE, 5, { canary: { refusals: 30 }, others: { refusals: 20 } }, 'Holding 5 chance'],
+  ['refusals as before', DUE, 100, { canary: { refusals: 50 }, earlier: { refusals: 50 } }, 'Promoted 100'],
+  ['new refusals', DUE, 100, { canary: { refusals: 50 } }, 'RolledBack 0 refusal rate'],
+  ['refusals, and no past', DUE, 100, { canary: { refusals: 50 }, earlier: NONE }, 'RolledBack 0 against 0.0%'],
+])('%s', (_, now, percent, { canary, others, earlier, evals = [[0.95]] }, expected) => {
+  const evidence = {
+    canary: { ...usual, ...canary },
+    others: { ...usual, ...others },
+    earlier: { ...usual, ...earlier },
+    evals,
+  };
   const [phase, share, ...words] = expected.split(' ');
   expect(judgeRollout(spec, { ...beginRollout(spec, 0), percent }, evidence, now)).toMatchObject({
     phase,

@@ -3,12 +3,15 @@ import type { RolloutSpec, RolloutStatus } from '../../crds/schema/rollout.ts';
 import { modelId } from '../../policy/snapshot.ts';
 import type { Evidence, Showing } from './evidence.ts';
 
-type Finding = { readonly fails: string } | { readonly lacks: string };
+/** A gap that is `lasting` will not close with more calls, so it is told before the step is due. */
+type Finding = { readonly fails: string } | { readonly lacks: string; readonly lasting?: boolean };
 
 /** The other candidates need this many calls, or `minRequests` if that is fewer, to be compared with. */
 const LEAST_BASELINE = 20;
+/** A difference within this many standard errors may be chance. */
+const CHANCE = 3;
 
-const callsOf = ({ answers, failures }: Showing) => answers + failures;
+const callsOf = ({ answers, failures, refusals, throttled }: Showing) => answers + failures + refusals + throttled;
 const errorRate = (showing: Showing) => showing.failures / callsOf(showing) || 0;
 const inPercent = (share: number) => `${(share * 100).toFixed(1)}%`;
 const timeOf = (now: number) => new Date(now).toISOString().replace(/\.\d+Z$/, 'Z');
@@ -21,25 +24,57 @@ export const beginRollout = ({ candidate, steps }: RolloutSpec, now: number): Ro
   ...stepTo(Math.min(...steps), now),
 });
 
-/** Errors are judged at any time. All else waits until the step is `due`. */
+/**
+ * Callers cause refusals and 429s too, so every model has some, and a few more may be luck. Such an excess holds the
+ * step until more calls settle it. With no baseline, the rates are judged against zero.
+ */
+function* findingsInRefusals(canary: Showing, baseline: Showing | undefined, margin: number): Generator<Finding> {
+  for (const [name, count] of [
+    ['refusal rate', 'refusals'],
+    ['rate of 429s', 'throttled'],
+  ] as const) {
+    const rate = canary[count] / callsOf(canary);
+    const usual = baseline ? baseline[count] / callsOf(baseline) : 0;
+    if (rate <= usual + margin) continue;
+    if (baseline && rate - usual < CHANCE * standardError(canary, baseline, count))
+      yield { lacks: `its ${name} is above the others', in too few calls to rule out chance` };
+    else yield { fails: `its ${name} was ${inPercent(rate)}, against ${inPercent(usual)}` };
+  }
+}
+
+/** Of the difference between two rates, if both came from the same odds. */
+function standardError(a: Showing, b: Showing, count: keyof Showing): number {
+  const pooled = (a[count] + b[count]) / (callsOf(a) + callsOf(b));
+  return Math.sqrt(pooled * (1 - pooled) * (1 / callsOf(a) + 1 / callsOf(b)));
+}
+
+/** Errors and refusals are judged at any time. All else waits until the step is `due`. */
 function* findingsIn(
-  { canary, others, evals }: Evidence,
+  { canary, others, earlier, evals }: Evidence,
   { analysis }: RolloutSpec,
   percent: number,
   due: boolean,
 ): Generator<Finding> {
   const { minRequests, maxErrorRateIncrease, maxLatencyRatio, maxCostRatio, queries = [] } = analysis;
+  const isEnough = (baseline: Showing) => callsOf(baseline) >= Math.min(minRequests, LEAST_BASELINE);
+  for (const [index, { name }] of queries.entries()) {
+    const result = evals[index];
+    if (typeof result === 'string') yield { lacks: `the query ${name} failed: ${result}`, lasting: true };
+  }
   if (callsOf(canary) < minRequests) {
     yield { lacks: `it has had fewer than ${minRequests} calls in this step` };
     return;
   }
   // With all the traffic, it has nobody to be compared with.
-  if (percent < 100 && callsOf(others) < Math.min(minRequests, LEAST_BASELINE)) {
+  if (percent < 100 && !isEnough(others)) {
     yield { lacks: 'the other candidates have had too few calls to compare it with' };
     return;
   }
   if (errorRate(canary) > errorRate(others) + maxErrorRateIncrease)
     yield { fails: `its error rate was ${inPercent(errorRate(canary))}, against ${inPercent(errorRate(others))}` };
+  const baseline = percent < 100 ? others : earlier;
+  if (typeof baseline === 'string') yield { lacks: baseline };
+  else yield* findingsInRefusals(canary, baseline && isEnough(baseline) ? baseline : undefined, maxErrorRateIncrease);
   if (!due) return;
 
   for (const [name, total, most] of [
@@ -53,6 +88,7 @@ function* findingsIn(
   }
   for (const [index, { name, min = -Infinity, max = Infinity }] of queries.entries()) {
     const values = evals[index] ?? [];
+    if (typeof values === 'string') continue;
     const outside = values.find((value) => value < min || value > max);
     if (values.length === 0) yield { lacks: `the query ${name} has no result` };
     if (outside !== undefined) yield { fails: `the query ${name} gave ${outside}` };
@@ -68,7 +104,8 @@ export function judgeRollout(
 ): RolloutStatus {
   const { percent, since } = progress;
   const due = now - Date.parse(since) >= durationMs(spec.interval);
-  const findings = typeof evidence === 'string' ? [{ lacks: evidence }] : [...findingsIn(evidence, spec, percent, due)];
+  const findings: Finding[] =
+    typeof evidence === 'string' ? [{ lacks: evidence, lasting: true }] : [...findingsIn(evidence, spec, percent, due)];
 
   const failure = findings.find((finding) => 'fails' in finding);
   if (failure)
@@ -80,7 +117,7 @@ export function judgeRollout(
       message: `At ${percent}%, ${failure.fails}.`,
     };
   const gap = findings.find((finding) => 'lacks' in finding);
-  if (gap && (due || typeof evidence === 'string'))
+  if (gap && (due || gap.lasting))
     return { ...progress, phase: 'Holding', message: `It stays at ${percent}%: ${gap.lacks}.` };
   if (!due) return { ...progress, ...stepTo(percent, now), since };
 

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { Prometheus } from '../../operator/prometheus.ts';
 import { clientFor } from '../support/client.ts';
 import { startCluster } from '../support/cluster.ts';
 import { prometheusAddress, startPrometheus } from '../support/prometheus.ts';
@@ -50,6 +51,7 @@ async function start(aliasSpec, candidates = ['p/stable']) {
     ask,
     errors,
     status,
+    prometheusUrl: url,
     scrape: () => startPrometheus(port, proxy.adminUrl, install.namespace),
     reaches: (rollout) => expect.poll(status, PATIENTLY).toMatchObject({ rollout }),
     reasons: async () => (await install.events('chat')).map(({ reason }) => reason),
@@ -105,6 +107,41 @@ test('a failing canary is rolled back with no caller error, and leaves the plan 
   );
   expect(gateway.errors).toEqual([]);
   await expect.poll(gateway.reasons).toContain('RolloutRolledBack');
+}, 180_000);
+
+test.each([
+  ['fail-400', /refusal rate was 100\.0%, against 0\.0%/],
+  ['fail-429', /rate of 429s was 100\.0%, against 0\.0%/],
+])(
+  'a canary that answers as %s is rolled back',
+  async (model, message) => {
+    const gateway = await start({ rollout: rollout({}, { candidate: candidate(`p/${model}`), interval: '1h' }) });
+    await gateway.scrape();
+    await gateway.reaches({ phase: 'RolledBack', message: expect.stringMatching(message) });
+  },
+  180_000,
+);
+
+test('a mistyped query is named, and does not stand in the way of a rollback', async () => {
+  const gateway = await start({ rollout: rollout({ queries: [{ name: 'thumbs', promql: 'avg(x', min: 1 }] }) });
+  await gateway.scrape();
+  await gateway.reaches({ phase: 'Holding', message: expect.stringMatching(/query thumbs failed: .*parse error/) });
+
+  gateway.simulator.behave({ model: 'next', fault: 'fail' });
+
+  await gateway.reaches({ phase: 'RolledBack', message: expect.stringContaining('error rate') });
+}, 180_000);
+
+test("with all the traffic, a canary's refusals are compared with the candidates' before it", async () => {
+  const gateway = await start({}, ['p/stable', 'p/fail-400']);
+  await gateway.scrape();
+  const scraped = 'sluice_attempts_total{class="request"} offset 2s > 60';
+  await expect.poll(() => new Prometheus({ url: gateway.prometheusUrl }).query(scraped), PATIENTLY).toHaveLength(1);
+
+  const spec = { rollout: rollout({}, { candidate: candidate('p/fail-422'), steps: [100], interval: '1h' }) };
+  await gateway.kubectl('patch', 'ma/chat', '--type=merge', '-p', JSON.stringify({ spec }));
+
+  await gateway.reaches({ phase: 'RolledBack', message: expect.stringMatching(/refusal rate .* against [2-7]\d\./) });
 }, 180_000);
 
 test("a proxy that has seen nothing itself takes the fleet's word on a model", async () => {
