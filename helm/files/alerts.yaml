@@ -22,18 +22,20 @@ groups:
         for: 15m
         labels: { severity: warning }
         annotations: { summary: "At this pace, the budget of {{ $labels.scope }} is spent within 6 hours." }
+      # The next two take the mean over the hours of the last day that have data, and need at least one.
       - alert: SluiceSpendAnomaly
         expr: |
           (sum by (namespace, tenant) (increase(sluice_cost_usd_total{namespace=~".*"}[1h])) > 10)
-            > 3 * sum by (namespace, tenant) (increase(sluice_cost_usd_total{namespace=~".*"}[1d] offset 1h)) / 24
+            > 3 * sum by (namespace, tenant) (increase(sluice_cost_usd_total{namespace=~".*"}[1d] offset 1h))
+              / (count_over_time(group by (namespace, tenant) (sluice_cost_usd_total{namespace=~".*"})[1d:10m] offset 1h) / 6 >= 1)
         for: 15m
         labels: { severity: warning }
         annotations: { summary: "{{ $labels.tenant }} is spending over three times its hourly mean of the last day." }
       - alert: SluiceUnusualKeyUse
         expr: |
           (sum by (namespace, caller) (increase(sluice_caller_requests_total{namespace=~".*"}[1h])) > 1000)
-            unless sum by (namespace, caller) (increase(sluice_caller_requests_total{namespace=~".*"}[1h]))
-              <= 10 * sum by (namespace, caller) (increase(sluice_caller_requests_total{namespace=~".*"}[1d] offset 1h)) / 24
+            > 10 * sum by (namespace, caller) (increase(sluice_caller_requests_total{namespace=~".*"}[1d] offset 1h))
+              / (count_over_time(group by (namespace, caller) (sluice_caller_requests_total{namespace=~".*"})[1d:10m] offset 1h) / 6 >= 1)
         for: 10m
         labels: { severity: warning }
         annotations: { summary: "The key {{ $labels.caller }} is making over ten times its usual calls." }
@@ -75,7 +77,7 @@ groups:
         labels: { severity: critical }
         annotations: { summary: "A proxy cannot use Redis." }
       - alert: SluiceOperatorHasNoLeader
-        expr: max by (namespace) (sluice_operator_leader{namespace=~".*"}) == 0
+        expr: max by (namespace) (sluice_operator_leader{namespace=~".*"}) == 0 or absent(sluice_operator_leader{namespace=~".*"})
         for: 5m
         labels: { severity: critical }
         annotations: { summary: "No operator leads, so edits to policy do not apply." }

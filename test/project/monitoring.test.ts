@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { createOperatorMetrics } from '../../operator/metrics.ts';
 import { createMetrics } from '../../proxy/telemetry/metrics.ts';
@@ -90,6 +90,46 @@ test.each(rules)(
     });
   },
 );
+
+/** Checks how many of an alert are firing at each of some times, given one series. */
+const expectFiring = (alert, series, values, counts) =>
+  promtool('test', {
+    rule_files: [RULES],
+    evaluation_interval: '5m',
+    tests: [
+      {
+        interval: '1m',
+        input_series: [{ series, values }],
+        promql_expr_test: Object.entries(counts).map(([eval_time, value]) => ({
+          expr: `count(ALERTS{alertname="${alert}", alertstate="firing"}) or vector(0)`,
+          eval_time,
+          exp_samples: [{ labels: '{}', value }],
+        })),
+      },
+    ],
+  });
+
+test('SluiceOperatorHasNoLeader fires when no operator is left to say so', () =>
+  expectFiring('SluiceOperatorHasNoLeader', 'sluice_operator_leader{namespace="n"}', '1x10 stale', {
+    '10m': 0,
+    '30m': 1,
+    '3h': 1,
+  }));
+
+describe.each([
+  ['SluiceSpendAnomaly', 'sluice_cost_usd_total{namespace="n",tenant="t"}'],
+  ['SluiceUnusualKeyUse', 'sluice_caller_requests_total{namespace="n",caller="k"}'],
+])('%s', (alert, series) => {
+  test('is quiet through a first day of steady traffic', () => {
+    const halfHours = Array.from({ length: 52 }, (_, index) => [`${30 * (index + 1)}m`, 0]);
+    return expectFiring(alert, series, '_x7 0+60x1600', Object.fromEntries(halfHours));
+  });
+
+  test.each([
+    ['a few hours of steady traffic', '0+60x240 16400+2000x90'],
+    ['a few idle hours', '5+0x240 65+60x90'],
+  ])('fires on a jump after %s', (_, values) => expectFiring(alert, series, values, { '4h': 0, '5h': 1 }));
+});
 
 test('every metric that a rule or the dashboard names exists', () => {
   const named = (JSON.stringify(rules) + dashboard).match(/sluice_\w+/g);
