@@ -97,6 +97,23 @@ readinessProbe:
   timeoutSeconds: 5
 {{- end -}}
 
+{{/*
+Changes with what a pod reads from Secrets at its start, and so restarts it. Whoever can read pods can read this, so
+anything that may hold a password goes through derivePassword, which is scrypt. Takes (list root component).
+*/}}
+{{- define "sluice.addressDigest" -}}
+{{- $root := first . -}}
+{{- $redis := $root.Values.redis -}}
+{{- $text := cat $redis.url (ternary $root.Values.prometheus.url "" (eq (last .) "operator")) -}}
+{{- range $entry, $name := dict "url" $redis.existingSecret "ca.crt" $redis.caSecret -}}
+{{- if $name -}}
+{{- $text = cat $text (dig "data" $entry "" (lookup "v1" "Secret" $root.Release.Namespace $name) | b64dec) -}}
+{{- end -}}
+{{- end -}}
+{{- if regexMatch "[@?]" $text }}{{ $text = derivePassword 1 "maximum" $text $root.Release.Namespace "sluice" }}{{ end -}}
+{{- sha256sum $text -}}
+{{- end -}}
+
 {{/* A Deployment's spec, up to its containers. Takes (list root component). */}}
 {{- define "sluice.deployment" -}}
 {{- $root := first . -}}
@@ -110,8 +127,7 @@ strategy:
 template:
   metadata:
     labels: {{ merge (include "sluice.selector" $component | fromYaml) $values.podLabels | toJson }}
-    # A change to an address in the Secret must restart the pods. The digest leaves out passwords.
-    annotations: {{ merge (dict "sluice.dev/addresses" (regexReplaceAll "//\\S*@|\\?\\S*" (cat $root.Values.redis.url $root.Values.prometheus.url) "" | sha256sum)) $values.podAnnotations | toJson }}
+    annotations: {{ merge (dict "sluice.dev/addresses" (include "sluice.addressDigest" .)) $values.podAnnotations | toJson }}
   spec:
     serviceAccountName: sluice-{{ $component }}
     # The Service named sluice would set SLUICE_PORT.

@@ -6,6 +6,11 @@ metadata:
 spec:
   {{- if not $proxy.autoscaling.enabled }}
   replicas: {{ int $proxy.replicas }}
+  {{- else }}
+  {{- /* An upgrade that dropped the field would reset it to 1. */}}
+  {{- with dig "spec" "replicas" 0 (lookup "apps/v1" "Deployment" .Release.Namespace "sluice-proxy") }}
+  replicas: {{ int . }}
+  {{- end }}
   {{- end }}
   {{- include "sluice.deployment" (list . "proxy") | nindent 2 }}
       # What is left over is for settling and for flushing records.

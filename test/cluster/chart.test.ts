@@ -6,7 +6,7 @@ import { startCluster } from '../support/cluster.ts';
 import { freePort, start, succeed } from '../support/process.ts';
 import { simulatedProvider } from '../support/providers.ts';
 import { startRedis } from '../support/redis.ts';
-import { alias, caller, credentials, provider } from '../support/resources.ts';
+import { alias, caller, credentials, provider, secret } from '../support/resources.ts';
 import { cleanups, scratchFolder } from '../support/scratch.ts';
 
 const onEnd = cleanups();
@@ -28,6 +28,9 @@ const render = async (...settings) =>
   )
     .map((document) => document.toJS())
     .filter(Boolean);
+
+const upgrade = ({ helm }, ...settings) =>
+  helm('upgrade', 'gateway', './helm', '--reuse-values', ...settings.map((setting) => `--set=${setting}`));
 
 test('install, upgrade and uninstall keep the secrets, the CRDs and the policy', async () => {
   const install = await cluster.install();
@@ -68,6 +71,41 @@ test('install, upgrade and uninstall keep the secrets, the CRDs and the policy',
   await helm('uninstall', 'gateway');
   expect((await get('deployments,services,mutatingwebhookconfigurations')).items).toEqual([]);
   expect((await get('mp/p')).spec.type).toBe('openai-compatible');
+});
+
+test('an upgrade that turns autoscaling on, or finds it on, keeps the live count of proxies', async () => {
+  const install = await cluster.install({ proxy: { replicas: 6 } });
+  const replicas = async () => (await install.get('deployment/sluice-proxy')).spec.replicas;
+  await upgrade(install, 'proxy.autoscaling.enabled=true');
+  expect(await replicas()).toBe(6);
+  await install.kubectl('scale', 'deployment/sluice-proxy', '--replicas=9');
+  await upgrade(install);
+  expect(await replicas()).toBe(9);
+});
+
+test('a new password or authority restarts the pods that read it, and no others', async () => {
+  const install = await cluster.install({ redis: { url: 'redis://:a@redis' }, prometheus: { url: 'http://u:a@p' } });
+  const templates = async () =>
+    (await install.get('deployments')).items.map(({ metadata, spec }) => [
+      metadata.name,
+      JSON.stringify(spec.template),
+    ]);
+  async function restartedBy(...settings) {
+    const before = new Map(await templates());
+    await upgrade(install, ...settings);
+    return (await templates()).filter(([name, template]) => before.get(name) !== template).map(([name]) => name);
+  }
+  const BOTH = ['sluice-operator', 'sluice-proxy'];
+  expect(await restartedBy()).toEqual([]);
+  expect(await restartedBy('redis.url=redis://:b@redis')).toEqual(BOTH);
+  expect(await restartedBy('prometheus.url=http://u:b@p')).toEqual(['sluice-operator']);
+
+  await install.apply(secret('own', { url: 'redis://:a@redis', 'ca.crt': 'a' }));
+  await upgrade(install, 'redis.url=', 'redis.existingSecret=own', 'redis.caSecret=own');
+  for (const authority of ['a', 'b']) {
+    await install.apply(secret('own', { url: 'redis://:b@redis', 'ca.crt': authority }));
+    expect(await restartedBy()).toEqual(BOTH);
+  }
 });
 
 test("the bundled Redis needs the chart's password, and keeps its data through a crash", async () => {
