@@ -63,6 +63,8 @@ redis:
 
 sidecar:
   enabled: true
+  # Serves the labels `relay` and `embedded`, which name no install. Only one install in a cluster may.
+  plainLabels: true
   resources:
     requests: { cpu: 20m, memory: 64Mi }
     limits: { memory: 512Mi }

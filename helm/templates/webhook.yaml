@@ -2,8 +2,17 @@
 {{- $namespace := .Release.Namespace }}
 {{- $name := printf "sluice-%s" $namespace }}
 {{- $values := list (printf "relay.%s" $namespace) (printf "embedded.%s" $namespace) }}
-{{- /* A label that names no install goes to the one that owns the CRDs. */}}
-{{- if .Values.crds.install }}{{ $values = concat $values (list "relay" "embedded") }}{{ end }}
+{{- if .Values.sidecar.plainLabels }}
+{{- $values = concat $values (list "relay" "embedded") }}
+{{- /* With two installs behind one label, a pod would get whichever was asked first. */}}
+{{- range $other := (lookup "admissionregistration.k8s.io/v1" "MutatingWebhookConfiguration" "" "").items }}
+{{- range $other.webhooks }}
+{{- if and (eq .name "sidecar.sluice.dev") (ne $other.metadata.name $name) (contains `"relay"` (toJson .objectSelector)) }}
+{{- fail (printf "the webhook %s already serves the plain sidecar labels: set sidecar.plainLabels=false here or there" $other.metadata.name) }}
+{{- end }}
+{{- end }}
+{{- end }}
+{{- end }}
 apiVersion: admissionregistration.k8s.io/v1
 kind: MutatingWebhookConfiguration
 metadata:

@@ -129,6 +129,16 @@ test("an embedded sidecar serves the mounted policy, and only in the gateway's n
   await operator.stop();
 }, 120_000);
 
+test('a plain label is served whoever owns the CRDs, and by one install only', async () => {
+  await install.helm('upgrade', 'gateway', './helm', '--reuse-values', '--set=crds.install=false');
+  const operator = await startOperator();
+  expect((await create(cluster, 'relay')).spec.initContainers).toMatchObject([{ name: 'sluice' }]);
+  await expect(cluster.install({ sidecar: { plainLabels: true } })).rejects.toThrow(
+    `sluice-${install.namespace} already serves the plain sidecar labels`,
+  );
+  await operator.stop();
+}, 120_000);
+
 test('the port is settable, a clash is refused, and the certificate mends itself', async () => {
   const operator = await startOperator();
   const ports = [{ containerPort: 8080 }];

@@ -95,11 +95,12 @@ export async function startCluster(onEnd) {
   const crdsServed = () => patiently(() => admin.kubectl('get', plurals.join(',')));
 
   let installs = 0;
-  /** Installs the chart in a new namespace. The first install owns the CRDs. */
+  /** Installs the chart in a new namespace. The first install owns the CRDs and the plain sidecar labels. */
   async function install(values = {}) {
     const namespace = `install-${++installs}`;
     const user = administrator(namespace);
-    const valuesFile = file(`${namespace}.json`, JSON.stringify({ crds: { install: installs === 1 }, ...values }));
+    const usual = { crds: { install: installs === 1 }, sidecar: { plainLabels: installs === 1 } };
+    const valuesFile = file(`${namespace}.json`, JSON.stringify({ ...usual, ...values }));
     const notes = await user.helm('install', 'gateway', './helm', '--create-namespace', '--values', valuesFile);
     await crdsServed();
 
