@@ -6,6 +6,11 @@ const STDERR = 2;
 export const logLevelFlag = () =>
   flag('--log-level <level>', 'the least that is logged').choices(['debug', 'info', 'warn', 'error']).default('info');
 
+export const drainDelayFlag = () =>
+  flag('--drain-delay <seconds>', 'how long to go on taking calls after failing readiness at shutdown')
+    .argParser(wholeNumber(0, 3600))
+    .default(0);
+
 export const shutdownGraceFlag = () =>
   flag('--shutdown-grace <seconds>', 'how long calls have to finish at shutdown')
     .argParser(wholeNumber(0, 86_400))

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { createLog, logLevelFlag, stopRequested } from './daemon.ts';
+import { createLog, drainDelayFlag, logLevelFlag, stopRequested } from './daemon.ts';
 import { flag, hostFlag, namespaceFlag, portFlag, wholeNumber } from './flags.ts';
 import { type RedisFlags, redisSettings, withRedisFlags } from './redis-flags.ts';
 
@@ -12,6 +12,7 @@ interface OperatorFlags extends RedisFlags {
   readonly prometheus?: string;
   readonly prometheusSelector?: string;
   readonly sidecar?: string;
+  readonly drainDelay: number;
   readonly logLevel: string;
 }
 
@@ -30,6 +31,7 @@ export const operatorCommand = (): Command =>
     )
     .addOption(flag('--sidecar <json>', "the chart's template for sidecars, which turns the webhook on"))
     .addOption(portFlag('webhook-port', 'sidecar injection', 9443))
+    .addOption(drainDelayFlag())
     .addOption(logLevelFlag())
     .action(
       async ({ namespace, logLevel, prometheus, prometheusSelector, analysisInterval, ...flags }: OperatorFlags) => {
@@ -44,6 +46,7 @@ export const operatorCommand = (): Command =>
           ...flags,
           api,
           log,
+          drainDelayMs: flags.drainDelay * 1000,
           analysisMs: analysisInterval * 1000,
           prometheus: prometheus ? { url: prometheus, selector: prometheusSelector } : undefined,
           redis: redisSettings(flags, api.namespace),

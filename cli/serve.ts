@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import type { Logger } from 'pino';
-import { createLog, logLevelFlag, shutdownGraceFlag, stopRequested } from './daemon.ts';
+import { createLog, drainDelayFlag, logLevelFlag, shutdownGraceFlag, stopRequested } from './daemon.ts';
 import { flag, hostFlag, namespaceFlag, portFlag, wholeNumber } from './flags.ts';
 import { type RedisFlags, redisSettings, withRedisFlags } from './redis-flags.ts';
 
@@ -66,11 +66,7 @@ export const serveCommand = (): Command =>
       .addOption(flag('--admin-host <address>', 'the address of the admin port (default: --host)'))
       .addOption(flag('--cache-redis <url>', 'another Redis for the cache (default: --redis)'))
       .addOption(flag('--otlp-endpoint <url>', 'the OpenTelemetry collector to send traces to, over HTTP'))
-      .addOption(
-        flag('--drain-delay <seconds>', 'how long to go on taking calls after failing readiness at shutdown')
-          .argParser(wholeNumber(0, 3600))
-          .default(0),
-      )
+      .addOption(drainDelayFlag())
       .addOption(shutdownGraceFlag())
       .addOption(namespaceFlag()),
   ).action(async (flags: ServeFlags) => {

@@ -34,6 +34,7 @@ proxy:
 
 operator:
   replicas: 2 # one leads, and both serve the webhook
+  drainDelaySeconds: 10 # how long it serves the webhook after it fails readiness at shutdown
   resources:
     requests: { cpu: 50m, memory: 128Mi }
     limits: { memory: 1Gi }

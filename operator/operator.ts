@@ -18,6 +18,8 @@ export interface OperatorOptions {
   readonly adminPort: number;
   readonly webhookPort: number;
   readonly analysisMs: number;
+  /** How long a Service takes to stop sending reviews to the webhook, once readiness fails. */
+  readonly drainDelayMs: number;
   readonly redis?: RedisSettings | undefined;
   readonly prometheus?: PrometheusSettings | undefined;
   /** JSON. With none, there is no webhook. */
@@ -37,6 +39,7 @@ export async function startOperator({
   adminPort,
   webhookPort,
   analysisMs,
+  drainDelayMs,
   ...options
 }: OperatorOptions): Promise<RunningOperator> {
   const prometheus = options.prometheus && new Prometheus(options.prometheus);
@@ -44,10 +47,12 @@ export async function startOperator({
   const metrics = createOperatorMetrics();
   let term: Term | undefined;
   let leadership: Leadership | undefined;
+  let leaving = false;
 
   const webhook = template && (await startWebhook({ api, log, host, port: webhookPort, template }));
   const admin = fastify({ forceCloseConnections: true });
   serveProbes(admin, () => {
+    if (leaving) return 'shutting down';
     if (!leadership?.informed) return 'the Lease has not been read';
     if (webhook && !webhook.ready) return 'the webhook has no certificate';
     return leadership.leading && !term?.published ? 'no policy has been published' : undefined;
@@ -68,7 +73,8 @@ export async function startOperator({
   return {
     adminUrl,
     async close() {
-      await leadership?.stop();
+      leaving = true;
+      await Promise.all([leadership?.stop(), webhook?.drain(drainDelayMs)]);
       store?.close();
       await Promise.all([admin.close(), webhook?.close()]);
     },

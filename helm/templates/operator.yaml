@@ -5,12 +5,14 @@ metadata:
 spec:
   replicas: {{ int .Values.operator.replicas }}
   {{- include "sluice.deployment" (list . "operator") | nindent 2 }}
+      terminationGracePeriodSeconds: {{ add .Values.operator.drainDelaySeconds 20 }}
       containers:
         - name: operator
           args:
             - operator
             - --namespace={{ .Release.Namespace }}
             - --host=0.0.0.0
+            - --drain-delay={{ int .Values.operator.drainDelaySeconds }}
             - --analysis-interval={{ int .Values.prometheus.intervalSeconds }}
           env:
             {{- include "sluice.env" . | nindent 12 }}

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fastify } from 'fastify';
 import type { Logger } from 'pino';
 import { z } from 'zod';
@@ -35,7 +36,9 @@ export interface WebhookParts {
 /** Serves sidecar injection, and keeps the API server trusting the certificate that it is served with. */
 export async function startWebhook({ api, log, host, port, template }: WebhookParts) {
   const server = fastify({ https: {}, bodyLimit: MAX_REVIEW_BYTES, forceCloseConnections: true });
+  let draining = false;
   server.post('/inject', ({ body }, reply) => {
+    if (draining) reply.header('connection', 'close');
     const { request } = review.safeParse(body).data ?? {};
     if (!request) return reply.code(400).send('The body is not an AdmissionReview of a pod.\n');
     const injection = inject(request.object, request.namespace, api.namespace, template);
@@ -74,6 +77,11 @@ export async function startWebhook({ api, log, host, port, template }: WebhookPa
   return {
     get ready() {
       return ready;
+    },
+    /** Serves on, and asks the API server to reconnect elsewhere. A review that found nobody would refuse its pod. */
+    async drain(delayMs: number) {
+      draining = true;
+      await sleep(delayMs);
     },
     async close() {
       clearInterval(timer);

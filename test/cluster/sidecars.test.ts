@@ -159,3 +159,16 @@ test('the port is settable, a clash is refused, and the certificate mends itself
   await expect.poll(async () => (await withPort('4000')).spec?.initContainers[0].args).toContain('--port=4000');
   await operator.stop();
 }, 120_000);
+
+test('an operator that is told to stop fails readiness, gives up the Lease, and goes on injecting', async () => {
+  await install.helm('upgrade', 'gateway', './helm', '--reuse-values', '--set=operator.drainDelaySeconds=3600');
+  const operator = await startOperator();
+  await expect.poll(operator.readiness).toBe(200);
+  await operator.waitFor(/"leading"/);
+
+  operator.child.kill('SIGTERM');
+
+  await expect.poll(async () => (await install.get('lease/sluice-operator')).spec.holderIdentity).toBe('');
+  expect(await operator.readiness()).toBe(503);
+  expect((await create(cluster, 'relay')).spec.initContainers).toMatchObject([{ name: 'sluice' }]);
+}, 120_000);

@@ -99,7 +99,11 @@ export async function startCluster(onEnd) {
   async function install(values = {}) {
     const namespace = `install-${++installs}`;
     const user = administrator(namespace);
-    const usual = { crds: { install: installs === 1 }, sidecar: { plainLabels: installs === 1 } };
+    const usual = {
+      crds: { install: installs === 1 },
+      sidecar: { plainLabels: installs === 1 },
+      operator: { drainDelaySeconds: 0 },
+    };
     const valuesFile = file(`${namespace}.json`, JSON.stringify({ ...usual, ...values }));
     const notes = await user.helm('install', 'gateway', './helm', '--create-namespace', '--values', valuesFile);
     await crdsServed();
