@@ -11,6 +11,9 @@ image:
 
 logLevel: info
 
+listenAddress: 0.0.0.0 # "::" in an IPv6 cluster
+runAsUser: 1000 # null leaves it to the platform, as OpenShift needs
+
 proxy:
   replicas: 2
   resources:
@@ -58,8 +61,11 @@ redis:
     requests: { cpu: 100m, memory: 128Mi }
     limits: { memory: 1Gi }
   maxMemory: 640mb
+  runAsUser: 999 # and the volume's group. null leaves both to the platform
+  nodeSelector: {}
+  tolerations: []
   storage:
-    size: 2Gi
+    size: 2Gi # an upgrade cannot change these two: see docs/chart.md
     className: "" # default: the cluster's
 
 sidecar:

@@ -35,10 +35,12 @@ app.kubernetes.io/component: {{ . }}
 {{- if not (or .Values.redis.url .Values.redis.existingSecret) }}true{{ end -}}
 {{- end -}}
 
-{{/* What the restricted Pod Security profile asks of a container. Takes the user's id. */}}
+{{/* What the restricted Pod Security profile asks of a container. Takes the user's id, if any. */}}
 {{- define "sluice.restricted" -}}
 runAsNonRoot: true
-runAsUser: {{ . }}
+{{- with . }}
+runAsUser: {{ int . }}
+{{- end }}
 allowPrivilegeEscalation: false
 readOnlyRootFilesystem: true
 capabilities: { drop: [ALL] }
@@ -52,7 +54,7 @@ image: {{ printf "%s:%s" $root.Values.image.repository ($root.Values.image.tag |
 imagePullPolicy: {{ $root.Values.image.pullPolicy }}
 resources: {{ toJson (last .) }}
 securityContext:
-  {{- include "sluice.restricted" 1000 | nindent 2 }}
+  {{- include "sluice.restricted" $root.Values.runAsUser | nindent 2 }}
 {{- end -}}
 
 {{/* The environment that the operator and every proxy share. */}}

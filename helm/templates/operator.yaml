@@ -11,7 +11,7 @@ spec:
           args:
             - operator
             - --namespace={{ .Release.Namespace }}
-            - --host=0.0.0.0
+            - "--host={{ .Values.listenAddress }}"
             - --drain-delay={{ int .Values.operator.drainDelaySeconds }}
             - --analysis-interval={{ int .Values.prometheus.intervalSeconds }}
           env:
@@ -29,6 +29,7 @@ spec:
                 "upstream" (printf "http://sluice.%s.svc:%d" .Release.Namespace (int .Values.service.port))
                 "shutdownGraceSeconds" (int .Values.proxy.shutdownGraceSeconds)
                 "container" (include "sluice.container" (list . .Values.sidecar.resources) | fromYaml)
+                "adminHost" .Values.listenAddress
                 "embeddedEnv" (include "sluice.proxyEnv" . | fromYamlArray)
                 | toJson | quote }}
             {{- end }}

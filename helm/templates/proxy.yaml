@@ -28,7 +28,7 @@ spec:
             - serve
             - --kube
             - --namespace={{ .Release.Namespace }}
-            - --host=0.0.0.0
+            - "--host={{ .Values.listenAddress }}"
             - --drain-delay={{ int $proxy.drainDelaySeconds }}
             - --shutdown-grace={{ int $proxy.shutdownGraceSeconds }}
           env:

@@ -17,7 +17,11 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
-      securityContext: { fsGroup: 999 }
+      {{- with $redis.runAsUser }}
+      securityContext: { fsGroup: {{ int . }} }
+      {{- end }}
+      nodeSelector: {{ toJson $redis.nodeSelector }}
+      tolerations: {{ toJson $redis.tolerations }}
       {{- include "sluice.pullSecrets" . | nindent 6 }}
       containers:
         - name: redis
@@ -45,7 +49,7 @@ spec:
             periodSeconds: 2
           resources: {{ toJson $redis.resources }}
           securityContext:
-            {{- include "sluice.restricted" 999 | nindent 12 }}
+            {{- include "sluice.restricted" $redis.runAsUser | nindent 12 }}
           volumeMounts:
             - { name: data, mountPath: /data }
   volumeClaimTemplates:

@@ -59,14 +59,14 @@ const relay = ({ upstream }: SidecarTemplate, flags: readonly string[], port: nu
   ],
 });
 
-const embedded = ({ embeddedEnv }: SidecarTemplate, flags: readonly string[], install: string): Sidecar => ({
+const embedded = ({ adminHost, embeddedEnv }: SidecarTemplate, flags: readonly string[], install: string): Sidecar => ({
   container: {
     args: [
       'serve',
       ...flags,
       `--mounted=${MOUNT}`,
       `--namespace=${install}`,
-      '--admin-host=0.0.0.0',
+      `--admin-host=${adminHost}`,
       `--admin-port=${ADMIN_PORT}`,
     ],
     env: embeddedEnv,

@@ -7,6 +7,8 @@ const template = z.strictObject({
   shutdownGraceSeconds: z.int().min(0),
   /** What every sidecar has: its image, resources and security context. */
   container: z.looseObject({ image: z.string() }),
+  /** Where an embedded proxy listens for the kubelet's probe. */
+  adminHost: z.string().default('0.0.0.0'),
   /** The environment of an embedded proxy. */
   embeddedEnv: z.array(z.looseObject({ name: z.string() })),
 });

@@ -248,6 +248,7 @@ test('every value changes what is rendered', async () => {
   const OTHER = {
     'image.pullPolicy': 'Never',
     logLevel: 'debug',
+    listenAddress: '::',
     'service.type': 'NodePort',
     'redis.url': 'redis://other',
     'redis.maxMemory': '1gb',
@@ -281,6 +282,28 @@ test('every value changes what is rendered', async () => {
   }
   expect(idle).toEqual([]);
 }, 120_000);
+
+test('the address, the users and the place of Redis can all be set', async () => {
+  const pods = async (...settings) =>
+    (await render('simulator.enabled=true', ...settings)).flatMap(({ spec }) => spec?.template?.spec ?? []);
+  const ids = async (...settings) =>
+    JSON.stringify(await pods(...settings))
+      .match(/(?<=(runAsUser|fsGroup)\W+)\w+/g)
+      ?.join(' ');
+  expect([
+    await ids(),
+    await ids('runAsUser=1000680000', 'redis.runAsUser=7'),
+    await ids('runAsUser=null', 'redis.runAsUser=null'),
+  ]).toEqual(['1000 1000 1000 1000 999 999', '1000680000 1000680000 1000680000 1000680000 7 7', undefined]);
+
+  const [operator, proxy, redis] = await pods(
+    'listenAddress=::',
+    'redis.nodeSelector.disk=ssd',
+    'redis.tolerations[0].key=db',
+  );
+  for (const { containers } of [operator, proxy]) expect(containers[0].args).toContain('--host=::');
+  expect(redis).toMatchObject({ nodeSelector: { disk: 'ssd' }, tolerations: [{ key: 'db' }] });
+});
 
 test('the alerts are narrowed to the install, and an empty list of peers lets nobody in', async () => {
   const objects = await render('monitoring.alerts=true', 'networkPolicy.enabled=true', 'networkPolicy.callers=null');

@@ -15,7 +15,7 @@ let install;
 let simulator;
 beforeAll(async () => {
   cluster = await startCluster(onEnd);
-  install = await cluster.install({ redis: { url: (await startRedis({ onEnd })).url } });
+  install = await cluster.install({ listenAddress: '::1', redis: { url: (await startRedis({ onEnd })).url } });
   simulator = await simulatedProvider(onEnd);
   simulator.acceptKeys('provider-key');
   await install.apply(
@@ -123,7 +123,9 @@ test("an embedded sidecar serves the mounted policy, and only in the gateway's n
   await install.kubectl('wait', '--for=condition=Accepted', 'sluice', '--all');
   expect(await create(cluster, 'embedded')).toContain('holds provider keys');
 
-  const sidecar = await runSidecar(await create(install, 'embedded'), '--admin-host=127.0.0.1', '--admin-port=0');
+  const stored = await create(install, 'embedded');
+  expect(stored.spec.initContainers[0].args).toContain('--admin-host=::1');
+  const sidecar = await runSidecar(stored, '--admin-host=127.0.0.1', '--admin-port=0');
   await expect.poll(sidecar.readiness).toBe(200);
   expect((await clientFor(sidecar.url).ask()).finish).toBe('stop');
   await operator.stop();
