@@ -71,6 +71,12 @@ test('install, upgrade and uninstall keep the secrets, the CRDs and the policy',
   await helm('uninstall', 'gateway');
   expect((await get('deployments,services,mutatingwebhookconfigurations')).items).toEqual([]);
   expect((await get('mp/p')).spec.type).toBe('openai-compatible');
+
+  const elsewhere = () => cluster.helm('install', 'moved', './helm');
+  await expect(elsewhere()).rejects.toThrow('invalid ownership metadata');
+  const owner = ['meta.helm.sh/release-namespace=default', 'meta.helm.sh/release-name=moved'];
+  await kubectl('annotate', '--overwrite', '-f', 'crds/', ...owner);
+  await elsewhere();
 });
 
 test('an upgrade that turns autoscaling on, or finds it on, keeps the live count of proxies', async () => {
@@ -106,6 +112,15 @@ test('a new password or authority restarts the pods that read it, and no others'
     await install.apply(secret('own', { url: 'redis://:b@redis', 'ca.crt': authority }));
     expect(await restartedBy()).toEqual(BOTH);
   }
+});
+
+test("the size of Redis's volume changes only once its StatefulSet is deleted", async () => {
+  const install = await cluster.install();
+  await expect(upgrade(install, 'redis.storage.size=5Gi')).rejects.toThrow(/StatefulSet.* is invalid/);
+  await install.kubectl('delete', 'statefulset', 'sluice-redis');
+  await upgrade(install, 'redis.storage.size=5Gi');
+  const [claim] = (await install.get('statefulset/sluice-redis')).spec.volumeClaimTemplates;
+  expect(claim.spec.resources.requests.storage).toBe('5Gi');
 });
 
 test("the bundled Redis needs the chart's password, and keeps its data through a crash", async () => {

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { readEntries } from '../../policy/compile/entries.ts';
 import { parseFile } from '../../proxy/config/documents.ts';
 import { CATALOGUE } from '../../proxy/errors/catalogue.ts';
@@ -40,4 +41,22 @@ test('every metric and every field of a record is documented', async () => {
   expect(
     [...metrics, ...Object.keys({ ...record, ...record.attempts[0] })].filter((name) => !page.includes(`\`${name}\``)),
   ).toEqual([]);
+});
+
+test("the chart's values, its schema and its page list the same values", () => {
+  const { global: _, ...properties } = JSON.parse(read('helm/values.schema.json')).properties;
+  const pathsIn = (schema, values, path = []) =>
+    schema.properties
+      ? Object.keys(schema.properties).flatMap((key) => pathsIn(schema.properties[key], values[key], [...path, key]))
+      : [`${path.join('.')}${values === undefined ? ', which has no default' : ''}`];
+  const names = (cell) => cell.match(/[\w.]+/g);
+  const [table] = /(?<=^\| Under .+\n.+\n)(\|.+\n)+/m.exec(read('docs/chart.md'));
+  const documented = table
+    .trim()
+    .split('\n')
+    .flatMap((row) => {
+      const [, under, own] = row.split('|');
+      return names(under)?.flatMap((parent) => names(own).map((name) => `${parent}.${name}`)) ?? names(own);
+    });
+  expect(documented.sort()).toEqual(pathsIn({ properties }, parse(read('helm/values.yaml'))).sort());
 });
