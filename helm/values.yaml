@@ -68,6 +68,10 @@ redis:
     size: 2Gi # an upgrade cannot change these two: see docs/chart.md
     className: "" # default: the cluster's
 
+cache:
+  maxMebibytes: 64 # keep it well below Redis's memory
+  redisSecret: "" # a Secret whose entry `url` is another Redis for it. Give it the label sluice.dev/internal
+
 sidecar:
   enabled: true
   # Serves the labels `relay` and `embedded`, which name no install. Only one install in a cluster may.

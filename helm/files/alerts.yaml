@@ -50,6 +50,17 @@ groups:
         for: 15m
         labels: { severity: info }
         annotations: { summary: "The prompt-cache hit rate of {{ $labels.alias }} has moved by over 30 points." }
+      - alert: SluiceCacheSwing
+        expr: |
+          abs(
+            sum by (namespace, alias) (rate(sluice_cache_lookups_total{namespace=~".*", result!="miss"}[30m]))
+              / sum by (namespace, alias) (rate(sluice_cache_lookups_total{namespace=~".*"}[30m]))
+            - sum by (namespace, alias) (rate(sluice_cache_lookups_total{namespace=~".*", result!="miss"}[1d] offset 1h))
+              / sum by (namespace, alias) (rate(sluice_cache_lookups_total{namespace=~".*"}[1d] offset 1h))
+          ) > 0.3
+        for: 15m
+        labels: { severity: info }
+        annotations: { summary: "The cache hit rate of {{ $labels.alias }} has moved by over 30 points." }
       - alert: SluiceBilledFailures
         expr: |
           sum by (namespace, provider, model) (rate(sluice_failed_attempt_cost_usd_total{namespace=~".*", class!="cancelled"}[15m]))

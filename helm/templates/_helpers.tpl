@@ -80,6 +80,12 @@ securityContext:
 - name: SLUICE_ADMIN_TOKEN
   valueFrom:
     secretKeyRef: { name: sluice-system, key: admin-token }
+- { name: SLUICE_CACHE_MAX_BYTES, value: "{{ mul .Values.cache.maxMebibytes 1048576 }}" }
+{{- with .Values.cache.redisSecret }}
+- name: SLUICE_CACHE_REDIS
+  valueFrom:
+    secretKeyRef: { name: {{ quote . }}, key: url }
+{{- end }}
 {{- with .Values.tracing.endpoint }}
 - { name: SLUICE_OTLP_ENDPOINT, value: {{ quote . }} }
 {{- end }}

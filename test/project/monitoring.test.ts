@@ -35,6 +35,11 @@ const CASES = {
     ['sluice_tokens_total', { type: 'cache_read' }, counter(80, 10)],
     ['sluice_tokens_total', { type: 'input' }, counter(20, 90)],
   ],
+  SluiceCacheSwing: [
+    { alias: 'a' },
+    ['sluice_cache_lookups_total', { result: 'exact' }, counter(80, 10)],
+    ['sluice_cache_lookups_total', { result: 'miss' }, counter(20, 90)],
+  ],
   SluiceBilledFailures: [
     MODEL,
     ['sluice_failed_attempt_cost_usd_total', { class: 'timeout' }, counter(1, 20)],
