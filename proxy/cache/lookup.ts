@@ -122,16 +122,15 @@ class Lookup {
     const { terms, plan } = this.#parts.route;
     const embedded =
       semantic && (await embed(this.#gateway, this.#call, semantic.embeddingAlias, terms, [semantic.question]));
-    if (!embedded?.vectors[0]) return undefined;
-    this.#partition = new Partition(
-      this.#gateway.cache,
-      semantic as NonNullable<typeof semantic>,
-      embedded.model,
-      embedded.vectors[0],
-    );
+    if (!semantic || !embedded?.vectors[0]) return undefined;
+    this.#partition = new Partition(this.#gateway.cache, semantic, embedded.model, embedded.vectors[0]);
     for (const { key, similarity } of reads ? (await this.#partition.near()).slice(0, MAX_NEIGHBOURS) : []) {
       const entry = await this.#read(key);
-      const hit = entry && isFromFirstChoice(entry, plan) && this.#hit(entry, 'semantic');
+      const hit =
+        entry &&
+        Date.now() - entry.storedAt < semantic.ttlMs &&
+        isFromFirstChoice(entry, plan) &&
+        this.#hit(entry, 'semantic');
       if (hit) return { ...hit, similarity };
     }
     return undefined;

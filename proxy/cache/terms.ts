@@ -6,6 +6,7 @@ import { cacheKey } from '../../store/cache.ts';
 import type { Call } from '../call/call.ts';
 import type { Route } from '../call/route.ts';
 import { splitQuestion } from '../dialects/gist.ts';
+import { placeholdersIn } from '../guardrails/vault.ts';
 import type { JsonBody } from '../json/body.ts';
 
 /** How the cache applies to one call. */
@@ -83,11 +84,16 @@ export function cacheTerms(call: Call, route: Route, guardrails: readonly Guardr
   }: NonNullable<typeof similar>): SemanticTerms | undefined {
     const { question = '', context } = splitQuestion(body.value) ?? {};
     if (question === '' || question.length > MAX_QUESTION || (scope === 'user' && user === undefined)) return undefined;
-    const shared = JSON.stringify([scope === 'user' ? user : null, context]);
+    const shared = JSON.stringify([scope === 'user' ? user : null, context, placeholdersIn(question)]);
     const partition = sha256(policy + shared + membersOf(body, [...ignored, 'messages', 'input']));
     return { embeddingAlias, threshold, ttlMs: durationMs(ttl), question, keyFor: (part) => keyOf(partition + part) };
   }
-  const semantic = similar && !usesTools && request.choices > 0 ? semanticTerms(similar) : undefined;
+  // The id of a response that a provider stores would lead back to the other caller's question.
+  const isStored =
+    request.dialect === 'responses' &&
+    body.value.store !== false &&
+    plan.steps.some(({ dialect }) => dialect === 'responses');
+  const semantic = similar && !usesTools && !isStored && request.choices > 0 ? semanticTerms(similar) : undefined;
   const reads = !control.includes('no-cache');
   return exact || semantic ? { reads, maxBytes: (asked ?? DEFAULTS).maxBytes, exact, semantic } : undefined;
 }

@@ -43,3 +43,10 @@ function overridden(body: JsonBody, { temperature, allowTools }: NonNullable<Ten
   };
   return new JsonBody(Buffer.from(body.splice({ ...withoutTools, ...withTemperature })), Infinity);
 }
+
+/** Makes a rewritten body the call's own. */
+export function replaceRequest(call: Call, text: string): CallRequest {
+  call.body = new JsonBody(Buffer.from(text), Infinity);
+  call.request = call.endpoint.dialect.readRequest(call.body, call.channel.headers);
+  return call.request;
+}

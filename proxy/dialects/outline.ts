@@ -26,7 +26,8 @@ export interface NamedCall {
   readonly setKey: (key: string, keepId: boolean) => void;
 }
 
-/** The schema of each tool that a request declares, by name. It is `undefined` for one whose input is not JSON. */
+/** The schema of each tool that a request declares, by name. It is `undefined` for one whose input is not JSON.
+ * `SERVER.*` stands for the tools of an MCP server. */
 export type DeclaredTools = Map<string, JsonObject | undefined>;
 
 /** Makes a later stream read as the rest of one that has begun. */

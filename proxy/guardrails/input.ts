@@ -1,9 +1,10 @@
 import type { Guardrail } from '../../policy/snapshot.ts';
 import type { Call, Terms } from '../call/call.ts';
+import { replaceRequest } from '../call/read-request.ts';
 import { planRoute, type Route } from '../call/route.ts';
 import { outsideTurns } from '../dialects/gist.ts';
 import { GatewayError } from '../errors/gateway-error.ts';
-import { JsonBody } from '../json/body.ts';
+import type { JsonBody } from '../json/body.ts';
 import { JsonPassages, type Passage } from '../json/passages.ts';
 import { blocked, type Check, checksOf, conclude, consult, type Inspector, joined, runLocally } from './checks.ts';
 import { occurrencesOf, replaceMatches } from './match.ts';
@@ -12,6 +13,8 @@ import { Vault } from './vault.ts';
 
 type Redaction = readonly [Passage, Match & { readonly restore: boolean }];
 
+const SHORTEST_ECHO = 8;
+const MAX_ECHOED = 256;
 const MAX_CHARACTERS = 4 * 1024 * 1024;
 
 /** Whether a rule must see a whole answer before the caller sees any. Personal data can be redacted as it flows. */
@@ -46,6 +49,8 @@ export class Guard {
     if (policies.length === 0) return route;
     this.policies.push(...policies);
 
+    // Turns that a provider stores have placeholders of their own, and fewer of them than tokens.
+    if (route.recalled.pin?.required) this.vault.floor = route.recalled.pin.tokens;
     const body = call.body as JsonBody;
     const checks = checksOf(policies, 'input');
     const document = new JsonPassages(checks.length > 0 ? body.raw.text : '{}');
@@ -60,10 +65,7 @@ export class Guard {
     await this.#checkRemotely(checks, document, classes, termsWith);
 
     const { text } = document;
-    if (checks.length > 0 && text !== body.raw.text) {
-      call.body = new JsonBody(Buffer.from(text), Infinity);
-      call.request = call.endpoint.dialect.readRequest(call.body, call.channel.headers);
-    }
+    if (checks.length > 0 && text !== body.raw.text) replaceRequest(call, text);
     const terms = { ...termsWith([]), buffered: this.policies.some(needsWholeAnswer) };
     return planRoute(call, { ...route, request: call.request ?? route.request, terms });
   };
@@ -120,8 +122,9 @@ export class Guard {
     for (const check of remote('block')) await ask(check, check.judge ? outside() : joined(passages), termsWith([]));
   }
 
-  #redact(passages: readonly Passage[], redactions: readonly Redaction[]): void {
-    if (redactions.length === 0) return;
+  #redact(passages: readonly Passage[], found: readonly Redaction[]): void {
+    if (found.length === 0) return;
+    const redactions = [...found, ...echoesOf(found, passages)];
     const { vault } = this;
     vault.reserve(passages);
     const byPassage = new Map<Passage, Redaction[1][]>();
@@ -142,6 +145,23 @@ export class Guard {
 
 const redactionsOf = ({ restore = false }: Check, found: readonly [Passage, Match][]): Redaction[] =>
   found.map(([passage, match]) => [passage, { ...match, restore }]);
+
+/** A value that was known by its context is taken out where it stands with none, as it may once an answer has restored it. */
+function echoesOf(found: readonly Redaction[], passages: readonly Passage[]): Redaction[] {
+  const values = new Map(found.map(([{ text }, match]) => [text.slice(match.from, match.to), match]));
+  return [...values]
+    .filter(([value]) => value.length >= SHORTEST_ECHO)
+    .slice(0, MAX_ECHOED)
+    .flatMap(([value, { kind, restore }]) =>
+      passages.flatMap((passage) =>
+        passage.text.includes(value)
+          ? runLocally(occurrencesOf([value]), [passage]).map(
+              ([, match]): Redaction => [passage, { ...match, kind, restore }],
+            )
+          : [],
+      ),
+    );
+}
 
 function refuseUnreadable(
   checks: readonly Check[],

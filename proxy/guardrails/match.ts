@@ -7,18 +7,21 @@ export type Matcher = (text: string, key?: string) => Iterable<Match>;
 
 /** With a scheme, with two slashes where markup takes a link, or as the bare "www." that renderers turn into one. */
 const LINK =
-  /(?:\b(?:https?|ftp|wss?):[\\/]{0,8}|:\/\/|(?<=[(<"'=]|\]: )[\\/]{2}|(?<![\w./-])(?=www\.))(?=[\p{L}\d[%@])((?:(?!https?:)[^\s<>"`)]){1,2048})/giu;
+  /(?:\b(?:https?|ftp|wss?):[\\/]{0,8}|:\/\/|(?<=[(<"'=]|\]: )[\\/]{2}|(?<![\w./-])(?=www\.))(?=([^\s<>"`/\\?#]{1,2048}))(?:(?!https?:)[^\s<>"`)]){1,2048}/gi;
 const SEAM = 256;
 
-function hostIn(address: string): string {
-  const url = `https://${address.replace(/[.,;:!?'*_\]]{1,16}$/, '')}`;
-  return URL.canParse(url) ? new URL(url).hostname : '';
+/** Gives nothing where readers could disagree, as when there is a user's name, or more of a name after a bracket. */
+function hostIn(authority: string): string {
+  const [, name = '', rest = ''] = /^([^)\]]*)(.*)$/.exec(authority) ?? [];
+  const url = `https://${name.replace(/[.,;:!'*_]{1,16}$/, '')}`;
+  const isPlain = !authority.includes('@') && (rest.startsWith('](') || !/[.。%]./.test(rest.replace(/\W{1,16}$/, '')));
+  return isPlain && URL.canParse(url) ? new URL(url).hostname : '';
 }
 
 const linksBeyond = (allow: readonly string[]): Matcher =>
   function* (text) {
-    for (const { 0: link, 1: address = '', index } of text.matchAll(LINK)) {
-      const host = hostIn(address);
+    for (const { 0: link, 1: authority = '', index } of text.matchAll(LINK)) {
+      const host = hostIn(authority);
       if (!allow.some((entry) => (entry.startsWith('*') ? host.endsWith(entry.slice(1)) : host === entry)))
         yield { from: index, to: index + link.length, kind: 'url' };
     }

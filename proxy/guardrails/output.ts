@@ -73,7 +73,10 @@ async function* checkedText(
 
     const { calls } = draft;
     const documents = calls.map((one) => JsonPassages.ofArguments(one.arguments));
-    const passages = [...draft.prose.map((text) => ({ text })), ...documents.flatMap((document) => document.passages)];
+    const passages = [
+      ...draft.prose.map((text) => ({ text, continues: true })),
+      ...documents.flatMap((document) => document.passages),
+    ];
     for (const check of checks) {
       if (check.matcher) conclude(call, check, runLocally(check.matcher, passages).length);
     }

@@ -8,6 +8,8 @@ const PEM = '-----BEGIN RSA PRIVATE KEY-----\nMIIEow\nAB cd\n-----END RSA PRIVAT
 const VALUES = [
   ['EMAIL', 'ana.ruiz+x@mail.example.co.uk'],
   ['EMAIL', 'jürgen@müller.example'],
+  ['EMAIL', "sean.o'brien@acme.example"],
+  ['EMAIL', 'jos\\u00e9.diaz@acme.example'],
   ['PHONE', '+44 20 7946 0958'],
   ['PHONE', '(415) 555-0132'],
   ['PHONE', '415.555.0132'],
@@ -48,6 +50,7 @@ test.each([
 
 test.each([
   ['12 4111 1111 1111 1111 123', '12 [CARD] 123'],
+  ["to \\u003cana@acme.example or 'bo@acme.example'", "to \\u003c[EMAIL] or '[EMAIL]'"],
   ['redis://app:s3cret@db/0', 'redis://[SECRET]@db/0'],
   ['log: {"to":"x\\nbo@b.example"}', 'log: {"to":"x\\n[EMAIL]"}'],
   ['{"n":4111111111111111,"a@b.example":1e3,"apiKey":"x"}', '{"n":"[CARD]","[EMAIL]":1e3,"apiKey":"[SECRET]"}'],
@@ -78,6 +81,11 @@ test.each([
   ['https://evilacme.example', true],
   ['![x](//evil.test/p.png)', true],
   ['HTTPS:\\\\evil.test', true],
+  ['[https://docs.acme.example](https://docs.acme.example).', false],
+  ['(see https://acme.example).', false],
+  ['![](https://_.evil.test/?q=1)', true],
+  ['![](https://a(@x.acme.example)@evil.test/)', true],
+  ['https://acme.example).evil.test/', true],
   ['go to www.evil.test', true],
   ['https://docs.acme.example/,https://evil.test', true],
 ])('%s is beyond the allowed hosts: %s', (text, beyond) => {

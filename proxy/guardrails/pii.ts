@@ -81,7 +81,8 @@ const DETECTORS: Record<PiiKind, readonly Detector[]> = {
   email: [
     {
       hint: '@',
-      shape: /(?<![\w.%+\u00c0-\u024f-])[\w.%+\u00c0-\u024f-]+@(?:[\w\u00c0-\u024f-]{1,63}\.){1,8}[A-Za-z]{2,24}/g,
+      shape:
+        /(?<![\w.%+\u00c0-\u024f-])[\w.%+\u00c0-\u024f-]+(?:'[\w.%+\u00c0-\u024f-]{1,64})?@(?:[\w\u00c0-\u024f-]{1,63}\.){1,8}[A-Za-z]{2,24}/g,
     },
   ],
   phone: [
@@ -140,10 +141,16 @@ const DETECTORS: Record<PiiKind, readonly Detector[]> = {
 
 export const PII_KINDS = Object.keys(DETECTORS) as PiiKind[];
 
+/** Text as long as an escape, which reads as a letter if the escape is one, and as a blank if not. */
+function standIn({ length }: string, code = '20'): string {
+  const character = String.fromCharCode(Number.parseInt(code, 16));
+  return /[\w@\u00c0-\u024f]/.test(character) ? character.padStart(length, 'x') : ' '.repeat(length);
+}
+
 /** Finds values of these kinds. `key` names the JSON member that holds the text, if one does. */
 export function* findPii(given: string, kinds: readonly PiiKind[], key = ''): Generator<Match> {
   // In JSON that is quoted as text, an escape would pass for the start of the value after it.
-  const text = given.includes('\\') ? given.replace(/\\[nrt"]/g, '  ') : given;
+  const text = given.includes('\\') ? given.replace(/\\(?:[nrt"]|u([\da-fA-F]{4}))/g, standIn) : given;
   for (const kind of kinds) {
     if (kind === 'secret' && text !== '' && NAMES_A_SECRET.test(key.slice(-32)))
       yield { from: 0, to: text.length, kind };

@@ -1,7 +1,8 @@
 import type { Call } from '../call/call.ts';
+import { replaceRequest } from '../call/read-request.ts';
 import { planRoute, type Route } from '../call/route.ts';
 import { withTurns } from '../dialects/gist.ts';
-import { JsonBody } from '../json/body.ts';
+import type { JsonBody } from '../json/body.ts';
 import type { Rejection } from './tool-review.ts';
 
 const MAX_QUOTED = 4000;
@@ -30,11 +31,10 @@ export function repairRoute(
     { role: 'assistant', content: seen?.trim() || 'I will use a tool.' },
     { role: 'user', content: note },
   ];
-  call.body = new JsonBody(Buffer.from(withTurns(call.body as JsonBody, turns)), Infinity);
-  call.request = call.endpoint.dialect.readRequest(call.body, call.channel.headers);
+  const request = replaceRequest(call, withTurns(call.body as JsonBody, turns));
 
   const author = call.cache.served ?? { provider: call.decisive?.step.provider.name, model: call.decisive?.step.model };
-  const next = planRoute(call, { ...route, request: call.request });
+  const next = planRoute(call, { ...route, request });
   const own = next.plan.steps.filter(
     ({ provider, model }) => provider.name === author.provider && model === author.model,
   );

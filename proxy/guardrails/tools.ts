@@ -34,10 +34,11 @@ export function objectionTo(
 ): Objection | undefined {
   const { allow, validateArguments, rules = [] } = policy.tools ?? {};
   const object = (fault: ToolFault, why: string) => ({ fault, policy, why });
-  if (!declared.has(use.name)) return object('undeclared', 'the request declares no such tool');
+  const entry = declared.has(use.name) ? use.name : use.name.replace(/\..*/s, '.*');
+  if (!declared.has(entry)) return object('undeclared', 'the request declares no such tool');
   if (!allows(allow, use.name)) return object('notAllowed', 'this caller may not use it');
 
-  const schema = declared.get(use.name);
+  const schema = declared.get(entry);
   const args = schema ? parseObject(use.arguments || '{}') : { input: use.arguments };
   if (validateArguments && schema) {
     const fault = args ? schemaFault(args, schema) : 'they are not a JSON object';

@@ -1,8 +1,10 @@
 import type { Passage } from '../json/passages.ts';
 
-const PLACEHOLDER = /\[[A-Z]{2,8}_\d{1,6}\]/g;
-const UNFINISHED = /\[(?:[A-Z]{0,8}|[A-Z]{2,8}_\d{0,6})$/;
-const LONGEST = 17;
+const PLACEHOLDER = /\[[A-Z]{2,8}_\d{1,9}\]/g;
+const UNFINISHED = /\[(?:[A-Z]{0,8}|[A-Z]{2,8}_\d{0,9})$/;
+const LONGEST = 20;
+
+export const placeholdersIn = (text: string): string[] => [...new Set(text.match(PLACEHOLDER))].sort();
 
 /** The values that were taken out of one call's request. They are never stored. */
 export class Vault {
@@ -11,15 +13,18 @@ export class Vault {
   readonly #counts = new Map<string, number>();
   readonly #reserved = new Set<string>();
 
+  /** Numbers start above this. */
+  floor = 0;
+
   get restores(): boolean {
     return this.#values.size > 0;
   }
 
   /** Notes what only looks like a placeholder, so that no value is ever put in its place. */
   reserve(passages: readonly Passage[]): void {
-    for (const { text, key } of passages) {
+    for (const { text, reasoning } of passages) {
       // Reasoning comes back as the model wrote it, with the placeholders of earlier turns.
-      if (key === 'thinking' || key === 'reasoning_content') continue;
+      if (reasoning) continue;
       for (const [found] of text.matchAll(PLACEHOLDER)) this.#reserved.add(found);
     }
   }
@@ -48,7 +53,7 @@ export class Vault {
   }
 
   #next(kind: string, restorable: boolean): string {
-    for (let count = (this.#counts.get(kind) ?? 0) + 1; ; count++) {
+    for (let count = (this.#counts.get(kind) ?? this.floor) + 1; ; count++) {
       const placeholder = `[${kind.toUpperCase()}_${count}]`;
       if (restorable && this.#reserved.has(placeholder)) continue;
       this.#counts.set(kind, count);

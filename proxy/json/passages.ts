@@ -7,6 +7,8 @@ export interface Passage {
   readonly key?: string | undefined;
   /** Whether it continues the passage before it, as the parts of one message do. */
   readonly continues?: boolean;
+  /** Whether it is a model's reasoning that a caller has sent back. */
+  readonly reasoning?: boolean;
 }
 
 interface Literal {
@@ -25,6 +27,7 @@ interface Container {
 
 /** Members that frame a request, and that no model reads as text. */
 const FRAMING = /^(model|role|type|(\w+_)?id|signature|encrypted_content|media_type)$/;
+const REASONING = /^(thinking|reasoning(_content|_details)?|summary)$/;
 const MEDIA = /^(data|file_data|url|image_url)$/;
 const ENCODED = /^(data:[^,]*;base64,)?[\w+/=-]{128,}$/;
 const NUMBER = /[-\d.eE+]+/y;
@@ -56,7 +59,7 @@ export class JsonPassages {
       const char = json[at] as string;
       const inside = open.at(-1) as Container;
       if (char === '{' || char === '[') {
-        const holdsData = inside.key === 'metadata' || (inside.key === 'input' && open.length > 2);
+        const holdsData = inside.isObject && (inside.key === 'metadata' || (inside.key === 'input' && open.length > 2));
         expectsKey = char === '{';
         open.push({
           key: expectsKey ? undefined : inside.key,
@@ -79,7 +82,12 @@ export class JsonPassages {
         else if (key === 'arguments' && isJson(text)) this.#addDocument(from, to, text);
         else if (!FRAMING.test(key) && !isEncoded(key, text)) {
           const list = key === 'text' ? open.at(-2) : undefined;
-          this.#add(from, to, { text, key, continues: list !== undefined && list === lastList });
+          this.#add(from, to, {
+            text,
+            key,
+            continues: list !== undefined && list === lastList,
+            reasoning: REASONING.test(list?.key ?? key),
+          });
           lastList = list;
         }
       } else if (inside.isData && char >= '0' && char <= '9') {

@@ -280,3 +280,21 @@ test('sluice cache calibrate counts wrong hits at each threshold', async () => {
   expect((await calibrate(pairs)).stdout).toContain('lowest threshold with no wrong hit is 0.8');
   expect((await calibrate('a,b,same\nx,y,maybe')).stderr).toContain('pairs.csv:2: same must be yes or no');
 });
+
+test('a semantic hit has the same placeholders, a ttl that is still in force, and no response that a provider stores', async () => {
+  const cache = { semantic: { ...SEMANTIC.semantic, scope: 'tenant' } };
+  const { status, change, send } = await startCached({
+    cache,
+    dialect: 'responses',
+    guard: { input: [{ pii: ['email'], action: 'redact', restore: true }] },
+  });
+  const mail = (to) => status(user(`please be so kind as to send the whole quarterly report today to ${to}`));
+  expect([await mail('a@x.example b@x.example'), await mail('c@x.example'), await mail('d@x.example')]).toEqual([
+    'miss',
+    'miss',
+    'semantic',
+  ]);
+  expect((await send('responses', { input: 'Hi' })).headers.get('x-sluice-cache')).toBe('bypass');
+  change({ cache: { semantic: { ...cache.semantic, ttl: '1ms' } } });
+  expect(await mail('d@x.example')).toBe('miss');
+});

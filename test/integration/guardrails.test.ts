@@ -292,3 +292,80 @@ test('a webhook redacts, blocks, times out, and is bound by residency', async ()
     [],
   ]);
 });
+
+test("a mirror never gets what a degraded alias's guardrail kept back", async () => {
+  const simulator = await simulatedProvider();
+  const { ask, close } = await startGateway([
+    simulator.as('p'),
+    alias('chat', ['p/first'], { mirror: { provider: 'p', model: 'copy' } }),
+    alias('other', ['p/second'], { guardrails: ['g'], mirror: { provider: 'p', model: 'copy' } }),
+    guardrail('g', REDACT),
+    ...caller({ budgets: [{ period: 'day', tokens: 0, onBreach: 'degrade', degradeTo: 'other' }] }),
+  ]);
+  await ask(user(EMAIL));
+  await expect.poll(() => simulator.calls.length).toBe(2);
+  await close();
+  expect(simulator.calls.filter(({ text }) => text.includes(EMAIL))).toEqual([]);
+});
+
+test("the Responses API's items are read as Chat's messages are, and a value is redacted wherever it recurs", async () => {
+  const { send, simulator } = await startGuarded(
+    { input: [{ pii: ['card', 'secret'], action: 'redact', restore: true }] },
+    { dialect: 'responses' },
+  );
+  const parts = ['4111 1111 ', '1111 1111 at pg://bo:hunter2pass@db'].map((text) => ({ type: 'input_text', text }));
+  await send('responses', {
+    input: [
+      {
+        role: 'user',
+        content: [...parts, { type: 'input_image', image_url: `data:image/png;base64,${'A'.repeat(5e6)}` }],
+      },
+      { type: 'reasoning', summary: [{ type: 'summary_text', text: 'It is [SECRET_1]' }] },
+      { role: 'assistant', content: 'The login is bo:hunter2pass' },
+      {
+        type: 'function_call',
+        call_id: 'c',
+        name: 'pay',
+        arguments: '{"card":5555555555554444,"password":"correct horse"}',
+      },
+    ],
+  });
+  expect(simulator.lastBody().input).toMatchObject([
+    { content: [{ text: '[CARD_1]' }, { text: '[CARD_2] at pg://[SECRET_1]@db' }, {}] },
+    {},
+    { content: 'The login is [SECRET_1]' },
+    { arguments: '{"card":"[CARD_3]","password":"[SECRET_2]"}' },
+  ]);
+});
+
+test('a placeholder from a turn that the provider stores is never restored to another value', async () => {
+  const { callers, simulator } = await startGuarded(REDACT, { dialect: 'responses' });
+  simulator.behave({ text: '[EMAIL_1]' });
+  const { id } = await callers.responses({ store: true, ...saying(EMAIL) });
+  expect((await callers.responses({ previous_response_id: id, ...saying('bo@acme.example') })).text).toBe('[EMAIL_1]');
+});
+
+test.each([
+  [
+    'text over two blocks',
+    'messages',
+    { content: ['It is project ', 'falcon'].map((text) => ({ type: 'text', text })) },
+    'GUARDRAIL_BLOCKED',
+  ],
+  [
+    "an MCP server's call for approval",
+    'responses',
+    { output: [{ type: 'mcp_approval_request', server_label: 's', name: 'wipe', arguments: '{}' }] },
+    'TOOL_CALL_REJECTED',
+  ],
+])('%s is checked', async (_, dialect, answer, code) => {
+  const provider = await scriptedProvider(jsonReply(answer));
+  const { send } = await startGuarded(
+    { output: [{ pattern: 'project falcon' }], tools: { allow: ['s.read'] } },
+    { provider, dialect },
+  );
+  expect(
+    (await (await send(dialect, { ...user('Hi'), input: 'Hi', tools: [{ type: 'mcp', server_label: 's' }] })).json())
+      .error.code,
+  ).toBe(code);
+});

@@ -13,6 +13,14 @@ function partPieces(part: unknown, block: string): Piece[] {
 
 function itemPieces(item: Payload, place: unknown, whole = true): Piece[] {
   const block = String(place);
+  if (item.type === 'mcp_approval_request')
+    return [
+      callPiece(item, 'arguments', {
+        block,
+        whole,
+        call: { name: qualified(item.name, item.server_label), id: asText(item.id), setKey() {} },
+      }),
+    ];
   if (!item.call_id || !asText(item.type).endsWith('_call') || item.execution === 'server')
     return [...asObjects(item.summary), ...asObjects(item.content)].flatMap((part) => partPieces(part, block));
   const call = {
@@ -44,6 +52,7 @@ function eventPieces(event: Payload): Piece[] {
 function declare(tools: DeclaredTools, list: unknown, namespace?: unknown): void {
   for (const tool of asObjects(list)) {
     if (tool.type === 'namespace') declare(tools, tool.tools, tool.name);
+    else if (tool.type === 'mcp') tools.set(qualified('*', tool.server_label), {});
     else
       tools.set(
         tool.name ? qualified(tool.name, namespace) : builtIn(tool.type),
