@@ -24,6 +24,10 @@ interface ServeFlags extends ProxyFlags, RedisFlags {
   readonly mounted?: string;
   readonly adminHost?: string;
   readonly cacheRedis?: string;
+  readonly postgres?: string;
+  readonly ledgerRetentionDays: number;
+  readonly ledgerBacklogBytes: number;
+  readonly auditStrict?: boolean;
   readonly otlpEndpoint?: string;
   readonly drainDelay: number;
   readonly shutdownGrace: number;
@@ -64,6 +68,18 @@ export const serveCommand = (): Command =>
       .addOption(flag('--kube', 'serve what the operator publishes'))
       .addOption(flag('--mounted <path>', 'serve the same from the volumes of an embedded sidecar'))
       .addOption(flag('--admin-host <address>', 'the address of the admin port (default: --host)'))
+      .addOption(flag('--postgres <url>', 'the PostgreSQL that keeps the ledger'))
+      .addOption(
+        flag('--ledger-retention-days <number>', 'a month of records is dropped once all of it is this old')
+          .argParser(wholeNumber(1, 36_500))
+          .default(400),
+      )
+      .addOption(
+        flag('--ledger-backlog-bytes <number>', 'how much may wait in Redis while PostgreSQL is down')
+          .argParser(wholeNumber(4 * MEBIBYTE, 2 ** 40))
+          .default(192 * MEBIBYTE),
+      )
+      .addOption(flag('--audit-strict', 'refuse a call that cannot first be put on record'))
       .addOption(flag('--cache-redis <url>', 'another Redis for the cache (default: --redis)'))
       .addOption(flag('--otlp-endpoint <url>', 'the OpenTelemetry collector to send traces to, over HTTP'))
       .addOption(drainDelayFlag())
@@ -83,6 +99,16 @@ export const serveCommand = (): Command =>
       source,
       cluster,
       redis: redisSettings(flags, namespace),
+      postgres: flags.postgres
+        ? {
+            url: flags.postgres,
+            install: flags.install ?? namespace ?? 'default',
+            retentionDays: flags.ledgerRetentionDays,
+            backlogBytes: flags.ledgerBacklogBytes,
+          }
+        : undefined,
+      // A sidecar's processor is its application's.
+      runsJobs: !flags.mounted,
       cacheRedis: redisSettings({ ...flags, redis: flags.cacheRedis }, namespace),
       log,
       environment: process.env,

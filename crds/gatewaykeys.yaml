@@ -282,12 +282,14 @@ spec:
                           - user
                       onBreach:
                         default: refuse
-                        description: With refuse, the budget is a hard cap. With degrade, calls go to degradeTo. With notify, they go on.
+                        description: With refuse, the budget is a hard cap. With degrade, calls go to degradeTo. With notify, they go on. With
+                          queue, calls are refused and jobs wait for the next period.
                         type: string
                         enum:
                           - refuse
                           - degrade
                           - notify
+                          - queue
                       degradeTo:
                         description: The ModelAlias that serves once the budget is spent.
                         type: string

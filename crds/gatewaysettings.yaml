@@ -171,6 +171,75 @@ spec:
                       description: The spend of all tenants together in a calendar hour.
                   required:
                     - usdPerHour
+                queue:
+                  description: "Calls that are sent with prefer: respond-async."
+                  default: {}
+                  type: object
+                  properties:
+                    maxAge:
+                      default: 24h
+                      description: How long a job may wait before it expires, and how long its answer is kept.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    maxAttempts:
+                      default: 5
+                      description: How many of its runs may fail before it is a dead letter.
+                      type: integer
+                      minimum: 1
+                      maximum: 32
+                    concurrency:
+                      default: 16
+                      description: The most jobs that one proxy runs at once.
+                      type: integer
+                      minimum: 1
+                      maximum: 1024
+                    firstChoicePatience:
+                      default: 5m
+                      description: How long a throttled job waits for its first choice before it falls back.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                    maxJobsPerTenant:
+                      default: 10000
+                      description: The most unfinished jobs that a tenant may have.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000
+                    maxMebibytesPerTenant:
+                      default: 64
+                      description: The most that one tenant's jobs may take in the store.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000
+                    maxMebibytes:
+                      default: 128
+                      description: The same for all tenants together.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000
+                conversations:
+                  description: The room for stored responses and conversations.
+                  default: {}
+                  type: object
+                  properties:
+                    maxMebibytesPerTenant:
+                      default: 64
+                      description: The most that one tenant's conversations may take in the store.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000
+                    maxMebibytes:
+                      default: 128
+                      description: The same for all tenants together.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000
                 issuers:
                   description: The OpenID issuers whose tokens GatewayKeys may name.
                   maxItems: 32

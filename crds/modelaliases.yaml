@@ -314,6 +314,57 @@ spec:
                             - tenant
                       required:
                         - embeddingAlias
+                conversations:
+                  description: Has the gateway hold the Responses API's state, and limits tool loops in every dialect.
+                  type: object
+                  properties:
+                    ttl:
+                      default: 30d
+                      description: How long a response is kept, and a conversation after its last turn.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    compaction:
+                      default: trim
+                      description: What becomes of stored turns that no longer fit.
+                      type: string
+                      enum:
+                        - trim
+                        - summarise
+                    summaryAlias:
+                      description: The ModelAlias that summarises.
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                    maxHistoryTokens:
+                      description: "What fits. Default: three quarters of the candidates' smallest known window, or else 100,000."
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000
+                    maxToolRounds:
+                      description: The most rounds of tool calls since the user last wrote.
+                      type: integer
+                      minimum: 1
+                      maximum: 100000
+                    repeatLimit:
+                      default: 3
+                      description: This many identical rounds of tool calls in a row stop the loop.
+                      type: integer
+                      minimum: 2
+                      maximum: 100000
+                    maxToolResultTokens:
+                      description: A longer tool result is cut, with a note that says so.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000
+                  x-kubernetes-validations:
+                    - rule: (self.compaction == 'summarise') == has(self.summaryAlias)
+                      message: "compaction: summarise and summaryAlias go together"
                 guardrails:
                   description: GuardrailPolicies. The alias's, the tenant's and the key's all apply.
                   maxItems: 16

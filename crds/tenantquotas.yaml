@@ -245,12 +245,14 @@ spec:
                           - user
                       onBreach:
                         default: refuse
-                        description: With refuse, the budget is a hard cap. With degrade, calls go to degradeTo. With notify, they go on.
+                        description: With refuse, the budget is a hard cap. With degrade, calls go to degradeTo. With notify, they go on. With
+                          queue, calls are refused and jobs wait for the next period.
                         type: string
                         enum:
                           - refuse
                           - degrade
                           - notify
+                          - queue
                       degradeTo:
                         description: The ModelAlias that serves once the budget is spent.
                         type: string
@@ -325,6 +327,10 @@ spec:
                 cache:
                   default: true
                   description: False keeps the tenant's answers out of every cache.
+                  type: boolean
+                logContent:
+                  default: false
+                  description: True adds prompts and answers to its records, with personal data scrubbed.
                   type: boolean
                 whenStoreDown:
                   default: local

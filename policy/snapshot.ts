@@ -8,6 +8,7 @@ import type { Strategy } from '../crds/schema/model-alias.ts';
 import type { ModelFacts } from '../crds/schema/model-facts.ts';
 import type { Params } from '../crds/schema/params.ts';
 import type { ProviderType } from '../crds/schema/provider-type.ts';
+import type { ConversationsSpec } from '../crds/schema/stored-work.ts';
 import type { TenantQuotaSpec } from '../crds/schema/tenant-quota.ts';
 import type { ClassifierSpec, RouteSpec } from '../crds/schema/tiering.ts';
 import type { BreakerRules } from './breaker-rules.ts';
@@ -101,6 +102,7 @@ export interface Alias {
   readonly sticky?: boolean;
   readonly buffered?: boolean;
   readonly cache?: CacheSpec;
+  readonly conversations?: ConversationsSpec;
   readonly guardrails?: readonly string[];
   readonly routes?: readonly RouteSpec[];
   readonly classifier?: ClassifierSpec;
@@ -166,6 +168,7 @@ export interface Tenant extends Quota {
   readonly maxCostPerCall?: number;
   readonly guardrails?: readonly string[];
   readonly cache?: boolean;
+  readonly logContent?: boolean;
   readonly strict?: TenantQuotaSpec['strict'];
 }
 

@@ -3,6 +3,7 @@ import type { KindDefinition } from './definition.ts';
 import { text, timeout } from './fields.ts';
 import { issuerURL, rates, usd } from './limits.ts';
 import { uniqueBy, withRules } from './rules.ts';
+import { conversationSettings, queueSettings } from './stored-work.ts';
 
 const ceilings = (name: string) =>
   z
@@ -53,6 +54,8 @@ const spec = z.strictObject({
     .strictObject({ usdPerHour: usd.describe('The spend of all tenants together in a calendar hour.') })
     .optional()
     .describe('Past it, batch and background calls are shed until the hour ends.'),
+  queue: queueSettings.prefault({}).describe('Calls that are sent with prefer: respond-async.'),
+  conversations: conversationSettings.prefault({}).describe('The room for stored responses and conversations.'),
   issuers: uniqueBy(z.array(issuer).max(32), ['issuer'])
     .optional()
     .describe('The OpenID issuers whose tokens GatewayKeys may name.'),

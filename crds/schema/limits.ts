@@ -69,9 +69,11 @@ const budget = withRules(
     tokens: z.int().min(0).max(1e15).optional().describe('The amount for each period, in tokens.'),
     ...selectors,
     onBreach: z
-      .enum(['refuse', 'degrade', 'notify'])
+      .enum(['refuse', 'degrade', 'notify', 'queue'])
       .default('refuse')
-      .describe('With refuse, the budget is a hard cap. With degrade, calls go to degradeTo. With notify, they go on.'),
+      .describe(
+        'With refuse, the budget is a hard cap. With degrade, calls go to degradeTo. With notify, they go on. With queue, calls are refused and jobs wait for the next period.',
+      ),
     degradeTo: objectName.optional().describe('The ModelAlias that serves once the budget is spent.'),
     alertAt: z
       .array(z.number().min(0.001).max(10))

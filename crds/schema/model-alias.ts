@@ -6,6 +6,7 @@ import { guardrailNames } from './guardrail-policy.ts';
 import { params } from './params.ts';
 import { rollout } from './rollout.ts';
 import { uniqueBy, withRules } from './rules.ts';
+import { conversations } from './stored-work.ts';
 import { classifier, routes } from './tiering.ts';
 
 export const strategy = z.enum(['weighted', 'cheapest', 'fastest', 'leastBusy', 'mostHeadroom']);
@@ -68,6 +69,9 @@ const spec = z.strictObject({
     ),
   params: params.optional().describe('Defaults and ceilings for the parameters of a call.'),
   cache: cache.optional().describe('Answers that are served again. Default: none.'),
+  conversations: conversations
+    .optional()
+    .describe("Has the gateway hold the Responses API's state, and limits tool loops in every dialect."),
   guardrails: guardrailNames,
   routes: routes.optional().describe('The first that matches hands the call to another alias.'),
   classifier: classifier.optional().describe('A small model that chooses an alias for a call that no route took.'),

@@ -37,6 +37,10 @@ const spec = z.strictObject({
   strict: strict.optional().describe('Settings that override the caller on every call but embeddings.'),
   guardrails: guardrailNames,
   cache: z.boolean().default(true).describe("False keeps the tenant's answers out of every cache."),
+  logContent: z
+    .boolean()
+    .default(false)
+    .describe('True adds prompts and answers to its records, with personal data scrubbed.'),
   whenStoreDown: z
     .enum(['local', 'refuse'])
     .default('local')

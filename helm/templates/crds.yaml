@@ -901,6 +901,57 @@ spec:
                             - tenant
                       required:
                         - embeddingAlias
+                conversations:
+                  description: Has the gateway hold the Responses API's state, and limits tool loops in every dialect.
+                  type: object
+                  properties:
+                    ttl:
+                      default: 30d
+                      description: How long a response is kept, and a conversation after its last turn.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    compaction:
+                      default: trim
+                      description: What becomes of stored turns that no longer fit.
+                      type: string
+                      enum:
+                        - trim
+                        - summarise
+                    summaryAlias:
+                      description: The ModelAlias that summarises.
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                    maxHistoryTokens:
+                      description: "What fits. Default: three quarters of the candidates' smallest known window, or else 100,000."
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000
+                    maxToolRounds:
+                      description: The most rounds of tool calls since the user last wrote.
+                      type: integer
+                      minimum: 1
+                      maximum: 100000
+                    repeatLimit:
+                      default: 3
+                      description: This many identical rounds of tool calls in a row stop the loop.
+                      type: integer
+                      minimum: 2
+                      maximum: 100000
+                    maxToolResultTokens:
+                      description: A longer tool result is cut, with a note that says so.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000000
+                  x-kubernetes-validations:
+                    - rule: (self.compaction == 'summarise') == has(self.summaryAlias)
+                      message: "compaction: summarise and summaryAlias go together"
                 guardrails:
                   description: GuardrailPolicies. The alias's, the tenant's and the key's all apply.
                   maxItems: 16
@@ -1954,12 +2005,14 @@ spec:
                           - user
                       onBreach:
                         default: refuse
-                        description: With refuse, the budget is a hard cap. With degrade, calls go to degradeTo. With notify, they go on.
+                        description: With refuse, the budget is a hard cap. With degrade, calls go to degradeTo. With notify, they go on. With
+                          queue, calls are refused and jobs wait for the next period.
                         type: string
                         enum:
                           - refuse
                           - degrade
                           - notify
+                          - queue
                       degradeTo:
                         description: The ModelAlias that serves once the budget is spent.
                         type: string
@@ -2034,6 +2087,10 @@ spec:
                 cache:
                   default: true
                   description: False keeps the tenant's answers out of every cache.
+                  type: boolean
+                logContent:
+                  default: false
+                  description: True adds prompts and answers to its records, with personal data scrubbed.
                   type: boolean
                 whenStoreDown:
                   default: local
@@ -2782,12 +2839,14 @@ spec:
                           - user
                       onBreach:
                         default: refuse
-                        description: With refuse, the budget is a hard cap. With degrade, calls go to degradeTo. With notify, they go on.
+                        description: With refuse, the budget is a hard cap. With degrade, calls go to degradeTo. With notify, they go on. With
+                          queue, calls are refused and jobs wait for the next period.
                         type: string
                         enum:
                           - refuse
                           - degrade
                           - notify
+                          - queue
                       degradeTo:
                         description: The ModelAlias that serves once the budget is spent.
                         type: string
@@ -3711,6 +3770,75 @@ spec:
                       description: The spend of all tenants together in a calendar hour.
                   required:
                     - usdPerHour
+                queue:
+                  description: "Calls that are sent with prefer: respond-async."
+                  default: {}
+                  type: object
+                  properties:
+                    maxAge:
+                      default: 24h
+                      description: How long a job may wait before it expires, and how long its answer is kept.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    maxAttempts:
+                      default: 5
+                      description: How many of its runs may fail before it is a dead letter.
+                      type: integer
+                      minimum: 1
+                      maximum: 32
+                    concurrency:
+                      default: 16
+                      description: The most jobs that one proxy runs at once.
+                      type: integer
+                      minimum: 1
+                      maximum: 1024
+                    firstChoicePatience:
+                      default: 5m
+                      description: How long a throttled job waits for its first choice before it falls back.
+                      type: string
+                      minLength: 1
+                      maxLength: 32
+                      pattern: ^([0-9]{1,8}(ms|s|m|h|d))+$
+                    maxJobsPerTenant:
+                      default: 10000
+                      description: The most unfinished jobs that a tenant may have.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000
+                    maxMebibytesPerTenant:
+                      default: 64
+                      description: The most that one tenant's jobs may take in the store.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000
+                    maxMebibytes:
+                      default: 128
+                      description: The same for all tenants together.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000
+                conversations:
+                  description: The room for stored responses and conversations.
+                  default: {}
+                  type: object
+                  properties:
+                    maxMebibytesPerTenant:
+                      default: 64
+                      description: The most that one tenant's conversations may take in the store.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000
+                    maxMebibytes:
+                      default: 128
+                      description: The same for all tenants together.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000
                 issuers:
                   description: The OpenID issuers whose tokens GatewayKeys may name.
                   maxItems: 32

@@ -24,11 +24,12 @@ export function compileAliases(entries: readonly AliasEntry[], providers: Tables
     entry.report.summary = describeSplit(alias);
   }
   for (const { spec, report } of entries) {
-    const embedder = spec?.cache?.semantic?.embeddingAlias;
-    if (embedder && !aliases.has(embedder))
-      report.problems.push(
-        danglingReference('ModelAlias', embedder, ['spec', 'cache', 'semantic', 'embeddingAlias'], aliases),
-      );
+    const refer = (name: string | undefined, ...path: string[]) => {
+      if (name && !aliases.has(name))
+        report.problems.push(danglingReference('ModelAlias', name, ['spec', ...path], aliases));
+    };
+    refer(spec?.cache?.semantic?.embeddingAlias, 'cache', 'semantic', 'embeddingAlias');
+    refer(spec?.conversations?.summaryAlias, 'conversations', 'summaryAlias');
   }
   return { aliases: checkTiers(entries, aliases), spellings: assignSpellings(entries, aliases, previous) };
 }

@@ -10,6 +10,8 @@ const toSettings = ({
   retryBudget,
   overflow,
   spendBreaker,
+  queue,
+  conversations,
   issuers = [],
 }: GatewaySettingsSpec): Settings => ({
   workloads: Object.fromEntries(
@@ -21,6 +23,8 @@ const toSettings = ({
   retryBudget,
   overflow,
   spendPerHour: spendBreaker && nanoUsd(spendBreaker.usdPerHour),
+  queue,
+  conversations,
   issuers,
 });
 

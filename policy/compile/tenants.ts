@@ -36,6 +36,7 @@ export function compileTenants(
       maxCostPerCall: spec.maxCostPerCallUsd === undefined ? undefined : nanoUsd(spec.maxCostPerCallUsd),
       guardrails: spec.guardrails,
       cache: spec.cache,
+      logContent: spec.logContent,
       strict: spec.strict,
     });
     const forced = spec.strict?.alias;

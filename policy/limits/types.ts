@@ -1,4 +1,5 @@
 import type { BudgetSpec, Capacity, Workload } from '../../crds/schema/limits.ts';
+import type { ConversationSettings, QueueSettings } from '../../crds/schema/stored-work.ts';
 
 /** Which calls a limit or a budget applies to, and where it is counted. */
 export interface Selector {
@@ -41,6 +42,8 @@ export interface Settings {
   /** Nano-dollars. */
   readonly spendPerHour?: number;
   readonly retryBudget?: { readonly ratio: number; readonly minPerSecond: number };
+  readonly queue?: QueueSettings;
+  readonly conversations?: ConversationSettings;
   readonly issuers: readonly Issuer[];
 }
 

@@ -88,6 +88,7 @@ export function plan(snapshot: Snapshot, call: CallFacts, signals: Signals): Pla
     guardrails,
     stale: stale && { ...stale, position: starts[stale.position] ?? steps.length },
     maxAttempts: Math.min(chain.maxAttempts ?? steps.length + 1, call.maxAttempts ?? Infinity),
+    patience: call.patience,
     retry: chain.retry,
     hedgeAfter: chain.hedgeAfter,
     validateOutput: chain.validateOutput,

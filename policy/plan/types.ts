@@ -37,6 +37,7 @@ export interface CallFacts extends Demand {
   /** Says which field of the request, if any, a step's API has no way to carry. */
   readonly inexpressibleBy: (step: Step) => Inexpressible | undefined;
   readonly pin?: Pin | undefined;
+  readonly patience?: Plan['patience'];
   /** In place of the alias's own. */
   readonly strategy?: Strategy | undefined;
   /** Names the conversation or the end user, for an alias that is sticky. */
@@ -81,6 +82,8 @@ export interface Plan
   readonly steps: readonly Step[];
   readonly dropped: readonly Dropped[];
   readonly maxAttempts: number;
+  /** What a call that can come back later waits for: a throttled first choice, or only a model that is down. */
+  readonly patience?: 'firstChoice' | 'recovery' | undefined;
 }
 
 export interface Step {

@@ -81,6 +81,7 @@ export class Walk {
 
   /** Whether what has gone wrong so far is among a step's triggers. */
   leadsTo(step: Pick<Step, 'triggers'>): boolean {
+    if (this.#waitsOut(this.#lastFailure ?? (this.#lastSkip && FORESEEN[this.#lastSkip]))) return false;
     if (this.#lastFailure) return leadsTo(step, this.#lastFailure);
     const reasons = this.#lastSkip ? [this.#lastSkip] : this.#plan.dropped.map(({ reason }) => reason);
     return reasons.some((reason) => leadsTo(step, FORESEEN[reason]));
@@ -89,7 +90,7 @@ export class Walk {
   /** The move after one that failed, or nothing when the call has failed. */
   after(move: Move, failure: FailureFacts, circumstances: Circumstances): Move | undefined {
     this.#lastFailure = failure.class;
-    if (this.#attemptsLeft === 0 || circumstances.timeLeftMs <= 0) return undefined;
+    if (this.#attemptsLeft === 0 || circumstances.timeLeftMs <= 0 || this.#waitsOut(failure.class)) return undefined;
     if (failure.class === 'contextLength') {
       this.#overflowedWindow = Math.max(this.#overflowedWindow, move.step.facts?.contextWindow ?? 0);
     }
@@ -110,8 +111,9 @@ export class Walk {
     this.#lastSkip = reason;
     const failure = this.#lastFailure;
     const foreseen = FORESEEN[reason];
+    if (this.#waitsOut(foreseen)) return undefined;
     const again = move.kind === 'retry' || move.kind === 'repeat';
-    if (move.kind === 'first' && (reason === 'breakerOpen' || reason === 'resting'))
+    if (!this.#plan.patience && move.kind === 'first' && (reason === 'breakerOpen' || reason === 'resting'))
       this.#passedOver.push({ move, restMs: reason === 'resting' ? retryAfterMs : undefined });
 
     const next = again
@@ -139,6 +141,14 @@ export class Walk {
     if (this.#untried.delete(move.step)) this.#retriesOfStep = 0;
     this.#attemptsLeft--;
     return move;
+  }
+
+  #waitsOut(failure: FailureClass | undefined): boolean {
+    return (
+      this.#plan.patience === 'firstChoice' &&
+      failure === 'rateLimit' &&
+      this.#untried.size === this.#plan.steps.length - 1
+    );
   }
 
   #fitting(): Step[] {

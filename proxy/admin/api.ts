@@ -1,12 +1,11 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { FastifyError, FastifyInstance, FastifyReply } from 'fastify';
-import type { Policy } from '../../policy/snapshot.ts';
-import type { Gateway } from '../call/gateway.ts';
 import { openAiErrorBody } from '../errors/envelopes.ts';
 import { GatewayError } from '../errors/gateway-error.ts';
-import { RECORD_VERSION } from '../telemetry/audit-log.ts';
+import { eventRecord } from '../telemetry/audit-log.ts';
 import { breakerRoutes } from './breakers.ts';
 import { cacheRoutes } from './cache.ts';
+import { jobRoutes } from './jobs.ts';
 import type { AdminContext } from './order.ts';
 
 const digest = (text: string) => createHash('sha256').update(text).digest();
@@ -17,18 +16,16 @@ const sendError = (reply: FastifyReply, error: GatewayError) =>
 /** Serves `/admin/*`. With no token, nobody is let in. */
 export function serveAdminApi(
   server: FastifyInstance,
-  gateway: Gateway,
-  policy: () => Policy | undefined,
+  { gateway, ...parts }: Omit<AdminContext, 'recordAction'>,
   givenToken: string | undefined,
 ): void {
   const token = givenToken?.trim();
   const context: AdminContext = {
     gateway,
-    policy,
-    recordAction: (action, details) =>
-      gateway.audit.write({ version: RECORD_VERSION, type: 'admin', ts: new Date().toISOString(), action, ...details }),
+    ...parts,
+    recordAction: (action, details) => gateway.audit.write(eventRecord('admin', { action, ...details })),
   };
-  const handlers = Object.entries({ ...breakerRoutes(context), ...cacheRoutes(context) });
+  const handlers = Object.entries({ ...breakerRoutes(context), ...cacheRoutes(context), ...jobRoutes(context) });
 
   async function routes(admin: FastifyInstance): Promise<void> {
     admin.addHook('onRequest', async ({ headers }) => {

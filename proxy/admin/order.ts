@@ -3,9 +3,11 @@ import { formatPath } from '../../policy/problem.ts';
 import type { Policy } from '../../policy/snapshot.ts';
 import type { Gateway } from '../call/gateway.ts';
 import { invalidField } from '../errors/gateway-error.ts';
+import type { JobQueue } from '../queue/queue.ts';
 
 export interface AdminContext {
   readonly gateway: Gateway;
+  readonly jobs: JobQueue | undefined;
   readonly policy: () => Policy | undefined;
   readonly recordAction: (action: string, details: object) => void;
 }

@@ -134,7 +134,14 @@ export class Admission {
   }
 
   #usage({ terms: { tenant, feature, user } }: Route, tokens: number): Usage {
-    return { tenant: tenant.name, feature, user, hold: `${this.#call.id.slice(-20)}.${this.#holds++}`, tokens };
+    return {
+      tenant: tenant.name,
+      feature,
+      user,
+      hold: `${this.#call.id.slice(-20)}.${this.#holds++}`,
+      tokens,
+      yields: this.#call.run !== undefined,
+    };
   }
 
   #rates({ limits }: Route, usage: Usage): Need[] {
@@ -261,6 +268,7 @@ export class Admission {
     if (
       tenant.whenLimited !== 'wait' ||
       call.side ||
+      call.run ||
       this.#waitedMs + napMs > LONGEST_WAIT_MS ||
       napMs > call.timeLeftMs / 2
     ) {

@@ -1,8 +1,9 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Caller } from '../../policy/access.ts';
 import { keyDigest } from '../../policy/gateway-key.ts';
-import type { Key } from '../../policy/snapshot.ts';
+import { type Key, keysOf, type Snapshot } from '../../policy/snapshot.ts';
 import { GatewayError } from '../errors/gateway-error.ts';
+import type { Job } from '../queue/job.ts';
 import type { Call } from './call.ts';
 import type { Gateway } from './gateway.ts';
 
@@ -15,6 +16,7 @@ const presentedKeys = (headers: IncomingHttpHeaders): string[] =>
 const JWT = /^eyJ[\w-]+\.[\w-]+\.[\w-]+$/;
 
 export async function authenticate({ tokens }: Gateway, call: Call): Promise<Caller> {
+  if (call.run) return submitterOf(call, call.run.job);
   const { keys } = call.policy.snapshot;
   const presented = presentedKeys(call.channel.headers);
   if (presented.length === 0) {
@@ -29,6 +31,19 @@ export async function authenticate({ tokens }: Gateway, call: Call): Promise<Cal
     ? await tokens.verify(token, call.policy.snapshot)
     : { key: plain, subject: undefined };
   if (!key) throw new GatewayError('UNAUTHENTICATED', 'The key is not valid.');
+  return callerFor(call, key, subject);
+}
+
+const keysByName = new WeakMap<Snapshot, ReadonlyMap<string, Key>>();
+
+/** A job's key was proved when it was submitted, and must still be good. */
+function submitterOf(call: Call, { key: name, tenant, subject }: Job): Caller {
+  const { snapshot } = call.policy;
+  const keys = keysByName.get(snapshot) ?? new Map(keysOf(snapshot).map((key) => [key.name, key]));
+  keysByName.set(snapshot, keys);
+  const key = keys.get(name);
+  if (key?.tenant !== tenant)
+    throw new GatewayError('UNAUTHENTICATED', `The key "${name}" that submitted the job is gone.`);
   return callerFor(call, key, subject);
 }
 

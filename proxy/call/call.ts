@@ -9,6 +9,7 @@ import { GatewayError } from '../errors/gateway-error.ts';
 import type { GuardVerdict, ToolVerdict } from '../guardrails/verdict.ts';
 import type { JsonBody } from '../json/body.ts';
 import { Failure } from '../providers/failure.ts';
+import type { JobRun } from '../queue/job.ts';
 import type { TierDecision } from '../tiering/decision.ts';
 import type { Attempt } from './attempt.ts';
 import type { Channel, HeaderSet } from './channel.ts';
@@ -40,7 +41,7 @@ export interface Terms {
 }
 
 /** Why the gateway makes a call of its own. */
-export type Purpose = 'classifier' | 'embedding' | 'guardrail' | 'mirror' | 'probe';
+export type Purpose = 'classifier' | 'embedding' | 'guardrail' | 'summary' | 'mirror' | 'probe';
 
 export interface Side {
   readonly purpose: Purpose;
@@ -84,6 +85,9 @@ export class Call {
   /** Nano-dollars that its classifier and embeddings have taken from its ceiling. */
   sideCharge = 0;
   cache = BYPASS;
+  /** The job that it submitted or runs. */
+  jobId: string | undefined;
+  run: JobRun | undefined;
   hasOwnDeadline = false;
   borrowed = false;
   rateHeaders: HeaderSet = {};

@@ -12,7 +12,7 @@ export interface Channel {
   readBody(): Promise<JsonBody>;
   onHangUp(listener: () => void): void;
 
-  send(headers: HeaderSet, body: string | Buffer): void;
+  send(headers: HeaderSet, body: string | Buffer, status?: number): void;
 
   /** Keeps the connection alive from now on. Should that begin before `open`, it sends these headers. */
   expectStream(headers: HeaderSet): void;

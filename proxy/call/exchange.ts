@@ -35,7 +35,7 @@ export async function exchange(gateway: Gateway, parts: Exchange): Promise<Answe
   const { call, route, attempt, binding, check } = parts;
   const { stream } = route.request;
   const { alias } = route.terms;
-  if (check.readsContent) attempt.progress.transcript = new Transcript();
+  if (check.readsContent || route.terms.tenant.logContent) attempt.progress.transcript = new Transcript();
 
   /** Accepts the model's finish, and returns the last of the answer. */
   function conclude<Last>(finish: FinishReason, write: (ending: Ending) => Last): Last {

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { AnswerCache } from '../cache/answer-cache.ts';
+import type { Threads } from '../conversations/threads.ts';
 import type { Breakers } from '../health/breakers.ts';
 import type { HealthBoard } from '../health/health-board.ts';
 import type { RetryEarnings } from '../health/retry-budget.ts';
@@ -27,6 +28,7 @@ export interface Gateway {
   readonly breakers: Breakers;
   readonly retries: RetryEarnings;
   readonly cache: AnswerCache;
+  readonly threads: Threads;
   readonly examples: ExampleVectors;
   readonly calls: CallsInFlight;
   readonly audit: AuditLog;

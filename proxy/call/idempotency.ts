@@ -34,6 +34,16 @@ const POLL_MS = 50;
 
 const digest = (...parts: unknown[]) => createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
 
+export function idempotencyKeyOf({ channel }: Call): string | undefined {
+  const given = channel.headers['idempotency-key']?.toString() || undefined;
+  if (given && given.length > MAX_KEY_LENGTH)
+    throw invalidField('idempotency-key', `must be at most ${MAX_KEY_LENGTH} characters`);
+  return given;
+}
+
+export const keyReused = () =>
+  new GatewayError('IDEMPOTENCY_KEY_REUSED', 'This idempotency-key was used for a different request.');
+
 /** With an idempotency key, only the first call obtains an answer. A repeat gets the same one, and costs nothing. */
 export async function once(
   gateway: Gateway,
@@ -41,10 +51,8 @@ export async function once(
   { key, tenant, subject }: Caller,
   obtain: () => Promise<Answer>,
 ): Promise<Answer> {
-  const given = call.channel.headers['idempotency-key'];
+  const given = idempotencyKeyOf(call);
   if (!given) return obtain();
-  if (given.length > MAX_KEY_LENGTH)
-    throw invalidField('idempotency-key', `must be at most ${MAX_KEY_LENGTH} characters`);
 
   const { link } = gateway.state;
   const id = `idempotency:${digest(tenant.name, key.name, subject, given)}`;
@@ -55,8 +63,7 @@ export async function once(
     if (found === undefined) return obtainFirst(gateway, call, { id, pending, tenant: tenant.name }, obtain);
 
     const stored: Stored = JSON.parse(found);
-    if (stored.fingerprint !== pending.fingerprint)
-      throw new GatewayError('IDEMPOTENCY_KEY_REUSED', 'This idempotency-key was used for a different request.');
+    if (stored.fingerprint !== pending.fingerprint) throw keyReused();
     if (stored.headers) return replay(call, stored.headers, stored.text);
     if (!call.isLive() || call.elapsedMs - started > LONGEST_WAIT_MS) {
       throw new GatewayError('CONFLICT', 'The first call with this idempotency-key is still under way.', {

@@ -8,6 +8,7 @@ export class InnerChannel implements Channel {
   readonly headers: IncomingHttpHeaders;
   status: number | undefined;
   body: string | undefined;
+  sent: HeaderSet = {};
   readonly #request: JsonBody | undefined;
 
   constructor(headers: IncomingHttpHeaders = {}, request?: JsonBody) {
@@ -20,7 +21,8 @@ export class InnerChannel implements Channel {
     return this.#request;
   }
 
-  send(_headers: HeaderSet, body: string | Buffer): void {
+  send(headers: HeaderSet, body: string | Buffer): void {
+    this.sent = headers;
     this.status = 200;
     this.body = body.toString();
   }

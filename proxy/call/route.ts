@@ -82,6 +82,7 @@ export function weighRoute(call: Call, { request, terms: given, recalled, signal
         ? 1
         : settingsOf(snapshot).workloads[workload]?.maxAttempts,
     pin: recalled.pin,
+    patience: call.run && (call.run.waitsForFirstChoice ? ('firstChoice' as const) : ('recovery' as const)),
     inexpressibleBy: (step: Step) => request.inexpressibleBy(targetOf({ terms, request, recalled }, step, undefined)),
   };
   return {

@@ -33,7 +33,7 @@ export function asksToReason({ reasoning_effort, reasoning, thinking }: JsonObje
   return Boolean(asked) && asked !== 'none' && asked !== 'disabled';
 }
 
-const turnsOf = ({ messages, input }: JsonObject): JsonObject[] =>
+export const turnsOf = ({ messages, input }: JsonObject): JsonObject[] =>
   typeof input === 'string' ? [{ role: 'user', content: input }] : asObjects(messages ?? input);
 
 /** What came from outside the application: the user's turns and the results of tools. */

@@ -43,6 +43,11 @@ export const CATALOGUE = {
     'The assistant tried something that is not allowed.',
     'Do not make that tool call.',
   ),
+  TOOL_LOOP_EXCEEDED: permanent(
+    422,
+    'The assistant was going round in circles, and was stopped.',
+    'Stop calling tools, and ask the user how to go on.',
+  ),
   RATE_LIMIT_EXCEEDED: passing(429, 'Too many requests. Try again shortly.', WAIT),
   PROVIDER_RATE_LIMITED: passing(429, 'The service is busy. Try again shortly.', WAIT),
   INTERNAL_ERROR: permanent(500, 'Something went wrong in the gateway.', TELL_OPERATOR),

@@ -5,7 +5,7 @@ import { providerScope } from '../../store/backend.ts';
 import { type BreakerClaim, type BreakerEvent, type BreakerView, PHASES, type Phase } from '../../store/breaker.ts';
 import type { SharedState } from '../limits/shared-state.ts';
 import { applyEach, type Ticket } from '../limits/ticket.ts';
-import { type AuditLog, RECORD_VERSION } from '../telemetry/audit-log.ts';
+import { type AuditLog, eventRecord } from '../telemetry/audit-log.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
 
 export interface Deployment {
@@ -63,14 +63,7 @@ export class Breakers {
     if (to && from !== to) {
       const labels = { provider: provider.name, model, to };
       this.#metrics.breakerTransition(labels);
-      this.#audit.write({
-        version: RECORD_VERSION,
-        type: 'breaker',
-        ts: new Date().toISOString(),
-        ...labels,
-        from,
-        cause,
-      });
+      this.#audit.write(eventRecord('breaker', { ...labels, from, cause }));
     }
     return to;
   }

@@ -2,28 +2,14 @@ import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify }
 import type { Policy } from '../../policy/snapshot.ts';
 import { EMPTY_TABLES } from '../../policy/snapshot-format.ts';
 import { Call, type Endpoint } from '../call/call.ts';
-import { countTokens } from '../call/count-tokens.ts';
 import { record, refuse } from '../call/deliver.ts';
 import type { Gateway } from '../call/gateway.ts';
-import { serveCall, serveQuestion } from '../call/life.ts';
-import { listModels } from '../call/list-models.ts';
-import { reportUsage } from '../call/report-usage.ts';
 import { chatCaller } from '../dialects/chat/index.ts';
-import { embeddingsCaller } from '../dialects/embeddings/index.ts';
-import { countTokensCaller, messagesCaller } from '../dialects/messages/index.ts';
-import { responsesCaller } from '../dialects/responses/index.ts';
+import { messagesCaller } from '../dialects/messages/index.ts';
 import { clip, GatewayError } from '../errors/gateway-error.ts';
+import type { CallerRoute } from './caller-routes.ts';
 import { type ChannelOptions, HttpChannel } from './http-channel.ts';
 
-const MODEL_ENDPOINTS: readonly (Endpoint & { obtain?: typeof countTokens })[] = [
-  { path: '/v1/chat/completions', dialect: chatCaller },
-  { path: '/v1/responses', dialect: responsesCaller },
-  { path: '/v1/messages', dialect: messagesCaller },
-  { path: '/v1/messages/count_tokens', dialect: countTokensCaller, obtain: countTokens },
-  { path: '/v1/embeddings', dialect: embeddingsCaller },
-];
-const MODEL_LIST = '/v1/models';
-const USAGE = '/v1/usage';
 const UNKNOWN = 'unknown';
 
 /** A route that both vendors' SDKs call answers each in its own dialect. */
@@ -40,6 +26,7 @@ const UPLOAD_TIMEOUT_MS = 300_000;
 
 export interface CallerServerParts {
   readonly gateway: Gateway;
+  readonly routes: readonly CallerRoute[];
   readonly channelOptions: ChannelOptions;
   /** Nothing until a policy has been loaded. */
   readonly policy: () => Policy | undefined;
@@ -48,7 +35,13 @@ export interface CallerServerParts {
 }
 
 /** The port that applications call. Fastify routes; each call then reads and answers for itself. */
-export function createCallerServer({ gateway, channelOptions, policy, phase }: CallerServerParts): FastifyInstance {
+export function createCallerServer({
+  gateway,
+  routes,
+  channelOptions,
+  policy,
+  phase,
+}: CallerServerParts): FastifyInstance {
   function begin(route: Endpoint | string, reply: FastifyReply): Call {
     const endpoint = typeof route === 'string' ? shared(route, reply.request) : route;
     reply.hijack();
@@ -61,11 +54,12 @@ export function createCallerServer({ gateway, channelOptions, policy, phase }: C
   }
 
   const handle =
-    (endpoint: Endpoint | string, serve: (call: Call, request: FastifyRequest) => Promise<void> | void) =>
+    ({ endpoint, serve }: CallerRoute) =>
     (request: FastifyRequest, reply: FastifyReply) => {
       const call = begin(endpoint, reply);
       if (call.policy === NO_POLICY || phase() !== 'serving') reply.raw.setHeader('connection', 'close');
-      if (call.policy !== NO_POLICY && phase() !== 'draining') return serve(call, request);
+      if (call.policy !== NO_POLICY && phase() !== 'draining')
+        return serve(call, () => ({ ...Object(request.query), ...Object(request.params) }));
       const message =
         phase() === 'draining' ? 'The gateway is shutting down.' : 'The gateway has not loaded a policy yet.';
       turnAway(call, new GatewayError('OVERLOADED', message, { retryAfterMs: 1000 }));
@@ -88,25 +82,11 @@ export function createCallerServer({ gateway, channelOptions, policy, phase }: C
   server.addContentTypeParser('*', (_request, _payload, done) => done(null));
   server.setErrorHandler(malformed);
   server.setNotFoundHandler((request, reply) => {
-    const served = [...MODEL_ENDPOINTS.map(({ path }) => `POST ${path}`), `GET ${MODEL_LIST}`, `GET ${USAGE}`];
+    const served = routes.filter(({ url }) => !/[:*]/.test(url)).map(({ method, url }) => `${method} ${url}`);
     const message = `There is no ${request.method} ${clip(request.url.split('?', 1)[0] ?? '')}. This port serves ${served.join(', ')}.`;
     turnAway(begin(UNKNOWN, reply), new GatewayError('NOT_FOUND', message));
   });
 
-  for (const endpoint of MODEL_ENDPOINTS) {
-    server.post(
-      endpoint.path,
-      handle(endpoint, (call) => gateway.calls.track(call, serveCall(gateway, call, endpoint.obtain))),
-    );
-  }
-  const models = handle(MODEL_LIST, (call, { params }) =>
-    serveQuestion(gateway, call, (caller) => listModels(call, caller, (params as { '*'?: string })['*'])),
-  );
-  server.get(MODEL_LIST, models);
-  server.get(`${MODEL_LIST}/*`, models);
-  server.get(
-    USAGE,
-    handle(USAGE, (call) => serveQuestion(gateway, call, (caller) => reportUsage(gateway, call, caller))),
-  );
+  for (const route of routes) server.route({ method: route.method, url: route.url, handler: handle(route) });
   return server;
 }

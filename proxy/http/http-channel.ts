@@ -54,8 +54,8 @@ export class HttpChannel implements Channel {
     });
   }
 
-  send(headers: HeaderSet, body: string | Buffer): void {
-    this.#respond(200, headers, body);
+  send(headers: HeaderSet, body: string | Buffer, status = 200): void {
+    this.#respond(status, headers, body);
   }
 
   expectStream(headers: HeaderSet): void {

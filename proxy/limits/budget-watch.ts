@@ -2,8 +2,7 @@ import { periodAt } from '../../policy/limits/period.ts';
 import { formatAmount, inForce } from '../../policy/limits/select.ts';
 import type { Budget } from '../../policy/limits/types.ts';
 import { quotasOf, type Snapshot, settingsOf } from '../../policy/snapshot.ts';
-import type { AuditLog } from '../telemetry/audit-log.ts';
-import { RECORD_VERSION } from '../telemetry/audit-log.ts';
+import { type AuditLog, eventRecord } from '../telemetry/audit-log.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
 import { budgetNeed, type Need, spendBreakerNeed } from './needs.ts';
 import type { SharedState } from './shared-state.ts';
@@ -42,21 +41,20 @@ export class BudgetWatch {
     const { period, unit, amount, onBreach, alertAt, per } = budget;
     for (const threshold of alertAt.filter((share) => from < share * amount && share * amount <= to)) {
       this.#parts.metrics.budgetAlert({ tenant, scope: owner, period, unit, threshold: String(threshold) });
-      this.#parts.audit.write({
-        version: RECORD_VERSION,
-        type: 'budget_alert',
-        ts: new Date().toISOString(),
-        tenant,
-        scope: owner,
-        user: (per && user) ?? null,
-        period,
-        unit,
-        threshold,
-        limit: formatAmount(unit, amount),
-        spent: formatAmount(unit, to),
-        on_breach: onBreach,
-        resets_at: new Date(periodAt(period, now).end).toISOString(),
-      });
+      this.#parts.audit.write(
+        eventRecord('budget_alert', {
+          tenant,
+          scope: owner,
+          user: (per && user) ?? null,
+          period,
+          unit,
+          threshold,
+          limit: formatAmount(unit, amount),
+          spent: formatAmount(unit, to),
+          on_breach: onBreach,
+          resets_at: new Date(periodAt(period, now).end).toISOString(),
+        }),
+      );
     }
   }
 

@@ -9,7 +9,8 @@ const MAX_UNSENT = 200_000;
 const RECENT_MS = 30_000;
 const MAX_RECENT = 50_000;
 
-interface Total {
+/** All that one writer has spent on one counter. The ledger stores these. */
+export interface Total {
   readonly scope: string;
   readonly key: string;
   readonly writer: string;
@@ -26,6 +27,15 @@ export class Journal {
   });
   readonly #unsent = new Map<string, Scoped>();
   readonly #recent = new Map<string, { entry: Scoped; at: number }>();
+
+  #changed: Set<Total> | undefined;
+
+  /** The totals that have changed since it was last asked. It keeps track from the first time. */
+  takeChanged(): Total[] {
+    const changed = [...(this.#changed ?? this.#totals.values())].map((total) => ({ ...total }));
+    this.#changed = new Set();
+    return changed;
+  }
 
   get full(): boolean {
     return this.#unsent.size >= MAX_UNSENT;
@@ -47,6 +57,7 @@ export class Journal {
     };
     own.total = Math.min(own.total + amount, Number.MAX_SAFE_INTEGER);
     this.#totals.set(id, own);
+    if (amount > 0 && this.#changed && this.#changed.size < MAX_COUNTERS) this.#changed.add(own);
     return { scope, onSpend, change: { kind: 'settle', key, hold, writer: own.writer, total: own.total, ttlMs } };
   }
 

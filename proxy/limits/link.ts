@@ -16,6 +16,12 @@ const WITNESS_MS = 600_000;
 
 export type Connect = (onFault: (cause: Error) => void) => Backend & { close(): void };
 
+export interface LinkOptions {
+  readonly patienceMs?: number | undefined;
+  /** Tells a store that may have lost data what replicas which are gone had spent. */
+  readonly restore?: ((backend: Backend) => Promise<void>) | undefined;
+}
+
 /** A replica's tie to the shared store: whether it is up, and all that must be said again when it returns. */
 export class Link {
   readonly journal = new Journal();
@@ -27,12 +33,13 @@ export class Link {
   readonly #log: Logger;
   readonly #renewals: () => Scoped[];
   readonly #patience: Patience;
+  readonly #restore: LinkOptions['restore'];
   readonly #localRecords = new MemoryBackend();
   readonly #replica = { kind: 'slots', key: 'replicas', hold: randomUUID(), limit: 0, forced: true } as const;
   readonly #timer: NodeJS.Timeout;
   /** A number that this replica writes at each renewal. To read back less means that the store has lost data. */
   readonly #witness = { key: `witness:${this.#replica.hold}`, written: 0 };
-  #mayHaveForgotten = false;
+  #mayHaveForgotten = true;
   #replicas = 1;
   #renewedAt = 0;
   #busy = false;
@@ -42,7 +49,8 @@ export class Link {
   readonly #causes = new Set<string>();
 
   /** `renewals` gives the leases of the calls under way. */
-  constructor(connect: Connect, log: Logger, renewals: () => Scoped[], patienceMs?: number) {
+  constructor(connect: Connect, log: Logger, renewals: () => Scoped[], { patienceMs, restore }: LinkOptions = {}) {
+    this.#restore = restore;
     this.#patience = new Patience(patienceMs);
     this.#log = log;
     this.#renewals = renewals;
@@ -131,8 +139,11 @@ export class Link {
 
   async #catchUp(): Promise<void> {
     await this.#renew();
-    if (this.#mayHaveForgotten) this.journal.doubtTotals(Date.now());
-    this.#mayHaveForgotten = false;
+    if (this.#mayHaveForgotten) {
+      this.journal.doubtTotals(Date.now());
+      this.#mayHaveForgotten = false;
+      await this.#restore?.(this.#backend).catch((cause) => this.distrust(cause));
+    }
     await this.#deliver(this.journal.unsent);
     try {
       for (let proof = 0; proof < PROOFS; proof++) await this.#patience.for(this.#writeWitness());

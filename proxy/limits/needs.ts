@@ -28,7 +28,11 @@ export interface Usage {
   readonly hold: string;
   /** An estimate. */
   readonly tokens: number;
+  /** Set for a job, which leaves a part of every limit for callers who are waiting. */
+  readonly yields?: boolean;
 }
+
+const LEFT_BY_JOBS = 0.2;
 
 interface Shape extends Capacity {
   readonly key: string;
@@ -44,8 +48,9 @@ type Origin = Pick<Need, 'scope' | 'source' | 'owner' | 'limit'>;
 function capacityNeeds(
   origin: Origin,
   { key, rpm, tpm, concurrent, burst = rpm, reserve = 0, guarantee }: Shape,
-  { hold, tokens }: Usage,
+  { hold, tokens, yields }: Usage,
 ): Need[] {
+  const left = yields ? LEFT_BY_JOBS : 0;
   const part = guarantee?.part ?? 0;
   function bucket(measure: Measure, perMinute: number, capacity: number, cost: number): Need {
     const own = `${key}:${measure}:${perMinute}:${capacity}`;
@@ -57,18 +62,19 @@ function capacityNeeds(
     return {
       ...origin,
       measure,
-      claim: { kind: 'bucket', key: own, capacity, perMinute, cost, floor: capacity * reserve, share },
+      claim: { kind: 'bucket', key: own, capacity, perMinute, cost, floor: capacity * Math.max(reserve, left), share },
     };
   }
   const needs: Need[] = [];
   if (rpm) needs.push(bucket('rpm', rpm, burst ?? rpm, 1));
   if (tpm) needs.push(bucket('tpm', tpm, tpm, tokens));
   if (concurrent) {
+    const limit = Math.floor(Math.min(concurrent - concurrent * reserve, Math.max(1, concurrent - concurrent * left)));
     const share = guarantee && { key: `${key}:slots:${guarantee.feature}`, limit: Math.floor(concurrent * part) };
     needs.push({
       ...origin,
       measure: 'concurrent',
-      claim: { kind: 'slots', key: `${key}:slots`, limit: Math.floor(concurrent - concurrent * reserve), hold, share },
+      claim: { kind: 'slots', key: `${key}:slots`, limit, hold, share },
     });
   }
   return needs;

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { MemoryBackend } from '../../store/memory.ts';
 import type { RedisSettings } from '../../store/redis-client.ts';
+import type { LinkOptions } from './link.ts';
 import { SharedState } from './shared-state.ts';
 
 const FIRST_CONTACT_MS = 2000;
@@ -10,7 +11,7 @@ const FIRST_CONTACT_MS = 2000;
 export async function openState(
   redis: RedisSettings | undefined,
   log: Logger,
-  patienceMs?: number,
+  options?: LinkOptions,
 ): Promise<SharedState> {
   const { RedisBackend } = redis ? await import('../../store/redis.ts') : {};
   let evictionPolicies = async (): Promise<string[]> => [];
@@ -22,7 +23,7 @@ export async function openState(
       return backend;
     },
     log,
-    patienceMs,
+    options,
   );
 
   for (const started = performance.now(); performance.now() - started < FIRST_CONTACT_MS; await sleep(10)) {

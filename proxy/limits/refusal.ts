@@ -55,7 +55,7 @@ export function rateLimited(finding: Finding): GatewayError {
 
 export function budgetExceeded(
   { owner, claim }: Need,
-  { period, unit, amount }: Budget,
+  { period, unit, amount, onBreach }: Budget,
   unspent: number,
   now: number,
 ): GatewayError {
@@ -73,6 +73,7 @@ export function budgetExceeded(
       limit: formatAmount(unit, amount),
       remaining: formatAmount(unit, left),
       resets_at: resetsAt,
+      on_breach: onBreach,
     },
   });
 }

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import type { Backend, ClaimState } from '../../store/backend.ts';
-import { type Connect, Link } from './link.ts';
+import { type Connect, Link, type LinkOptions } from './link.ts';
 import type { Outage } from './outage.ts';
 import { applyEach, readEach, renewalsOf, returnsOf, type Scoped, type Ticket, takeEach } from './ticket.ts';
 
@@ -41,8 +41,8 @@ export class SharedState {
   readonly #spentAlone = new LRUCache<string, number>({ maxSize: MAX_KNOWN, sizeCalculation: () => 1 });
   #carriedInto: Outage | undefined;
 
-  constructor(connect: Connect, log: Logger, patienceMs?: number) {
-    this.link = new Link(connect, log, () => this.#renewals(), patienceMs);
+  constructor(connect: Connect, log: Logger, options?: LinkOptions) {
+    this.link = new Link(connect, log, () => this.#renewals(), options);
   }
 
   /** Takes every ticket or none, in one round trip. It gives nothing when the store is down and `alone` is not allowed. */

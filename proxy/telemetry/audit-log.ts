@@ -1,67 +1,83 @@
-import { createWriteStream, fstatSync, openSync } from 'node:fs';
-import { Socket } from 'node:net';
-import type { Writable } from 'node:stream';
-import type { Logger } from 'pino';
+import { changedObjects } from '../../policy/diff/objects.ts';
+import type { Snapshot } from '../../policy/snapshot.ts';
+import { Chain } from './chain.ts';
 
 /** Records are a stored format. Fields may be added to a version, but none is removed or changes meaning. */
 export const RECORD_VERSION = 1;
 
-const MAX_QUEUED_BYTES = 32 * 1024 * 1024;
-const CLOSE_TIMEOUT_MS = 5000;
-const STDOUT = 1;
+const POLICY_CHECK_MS = 250;
+const MAX_CHANGES_NAMED = 100;
 
-export interface AuditLog {
+/** Somewhere that lines go. */
+export interface Sink {
   /** Never blocks and never throws. */
-  write(record: object): void;
+  write(line: string): void;
+  /** Resolves once a line that was written is sure to last. */
+  commit(line: string): Promise<void>;
   /** Resolves once what was written is out, or has been given up. */
   close(): Promise<void>;
 }
 
-/** `process.stdout` blocks the process when its reader stops. These streams do not. */
-function streamTo(fd: number): Writable {
-  const info = fstatSync(fd);
-  return info.isFIFO() || info.isSocket()
-    ? new Socket({ fd, readable: false })
-    : createWriteStream('', { fd, autoClose: false });
+export interface AuditParts {
+  /** The last is the one that a strict log commits to. */
+  readonly sinks: readonly Sink[];
+  readonly key: string | undefined;
+  readonly strict: boolean;
+  readonly snapshot: () => Snapshot | undefined;
 }
 
-/** Appends a JSON line for each record to a file, or to standard output. Every record that is lost is counted. */
-export function openAuditLog(path: string | undefined, log: Logger, onDrop: () => void): AuditLog {
-  const fd = path === undefined ? STDOUT : openSync(path, 'a', 0o600);
-  let failing = false;
-  let unwritten = 0;
-  let drained = () => {};
+export const eventRecord = (type: string, details: object): object => ({
+  version: RECORD_VERSION,
+  type,
+  ts: new Date().toISOString(),
+  ...details,
+});
 
-  function drop(cause: string): void {
-    if (!failing) log.error({ cause }, 'audit records are being lost');
-    failing = true;
-    onDrop();
+/** Chains this process's records, and puts each revision of policy on record ahead of the calls that it serves. */
+export class AuditLog {
+  readonly strict: boolean;
+  readonly #parts: AuditParts;
+  readonly #chain: Chain;
+  readonly #timer = setInterval(() => this.#notePolicy(), POLICY_CHECK_MS).unref();
+  #snapshot: Snapshot | undefined;
+
+  constructor(parts: AuditParts) {
+    this.#parts = parts;
+    this.strict = parts.strict;
+    this.#chain = new Chain(parts.key);
   }
 
-  const open = () => streamTo(fd).on('error', () => {});
-  let stream = open();
+  write(record: object): void {
+    this.#notePolicy();
+    this.#append(record);
+  }
 
-  return {
-    write(record) {
-      // A file can be written again once its disk has room. A broken pipe stays broken.
-      if (stream.errored && !(stream instanceof Socket)) stream = open();
-      if (stream.writableLength > MAX_QUEUED_BYTES) return drop('the queue is full');
-      unwritten++;
-      stream.write(`${JSON.stringify(record)}\n`, (fault) => {
-        if (fault) drop(fault.message);
-        else failing = false;
-        if (--unwritten === 0) drained();
-      });
-    },
-    async close() {
-      let timer: NodeJS.Timeout | undefined;
-      await new Promise<void>((resolve) => {
-        drained = resolve;
-        timer = setTimeout(resolve, unwritten > 0 ? CLOSE_TIMEOUT_MS : 0);
-      });
-      clearTimeout(timer);
-      if (unwritten > 0) log.error({ records: unwritten }, 'audit records were still unwritten at shutdown');
-      if (fd !== STDOUT || unwritten > 0) stream.destroy();
-    },
-  };
+  /** Rejects when the record cannot be made to last. It is still written, for when it can. */
+  async commit(record: object): Promise<void> {
+    this.#notePolicy();
+    const line = this.#append(record);
+    await this.#parts.sinks.at(-1)?.commit(line);
+  }
+
+  /** The last record shows that nothing was cut from the end of the chain. */
+  async close(): Promise<void> {
+    clearInterval(this.#timer);
+    this.#notePolicy();
+    if (this.#snapshot) this.#append(eventRecord('shutdown', {}));
+    await Promise.all(this.#parts.sinks.map((sink) => sink.close()));
+  }
+
+  #append(record: object): string {
+    const line = this.#chain.lineFor(record);
+    for (const sink of this.#parts.sinks) sink.write(line);
+    return line;
+  }
+
+  #notePolicy(): void {
+    const [before, now] = [this.#snapshot, this.#parts.snapshot()];
+    if (!now || now.revision === before?.revision) return;
+    this.#snapshot = now;
+    const changed = before ? changedObjects(before, now).slice(0, MAX_CHANGES_NAMED) : [];
+    this.#append(eventRecord('policy', { revision: now.revision, previous: before?.revision ?? null, changed }));
+  }
 }

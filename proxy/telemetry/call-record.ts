@@ -5,6 +5,7 @@ import type { Attempt } from '../call/attempt.ts';
 import type { Call } from '../call/call.ts';
 import { extraCost, fallbackOf, totalCost } from '../call/provenance.ts';
 import { RECORD_VERSION } from './audit-log.ts';
+import { contentOf } from './content.ts';
 
 /** By convention, the status of a call whose caller left before one was sent. */
 const CALLER_GONE = 499;
@@ -69,6 +70,7 @@ export function recordOf(call: Call) {
     workload: terms?.workload ?? null,
     quota: last ? (call.borrowed ? 'borrowed' : 'own') : null,
     replayed: call.replayed !== undefined,
+    job_id: call.jobId ?? null,
     degraded_from: call.degradedFrom ?? null,
     stream: call.request?.stream ?? false,
     routed_from: routed[0]?.alias ?? null,
@@ -106,5 +108,6 @@ export function recordOf(call: Call) {
     latency_ms: milliseconds(call.elapsedMs),
     overhead_ms: milliseconds(overheadOf(call)),
     attempts: attempts.map(attemptRecord),
+    content: contentOf(call),
   };
 }

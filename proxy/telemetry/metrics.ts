@@ -10,6 +10,7 @@ export interface Gauges {
   readonly revision: () => string | undefined;
   readonly callsInFlight: () => number;
   readonly storeIsUp: () => boolean;
+  readonly ledger: () => { readonly isUp: boolean; readonly backlog: number } | undefined;
   readonly models: () => readonly KnownModel[];
 }
 
@@ -28,6 +29,22 @@ export function createMetrics(gauges: Gauges) {
   reading('sluice_store_up', 'Whether the store of limits and budgets answers.', [], () => [
     [{}, Number(gauges.storeIsUp())],
   ]);
+  const ofLedger = (read: (ledger: NonNullable<ReturnType<Gauges['ledger']>>) => number) => () => {
+    const ledger = gauges.ledger();
+    return ledger ? [[{}, read(ledger)] as const] : [];
+  };
+  reading(
+    'sluice_ledger_up',
+    'Whether PostgreSQL takes records.',
+    [],
+    ofLedger(({ isUp }) => Number(isUp)),
+  );
+  reading(
+    'sluice_ledger_backlog_ratio',
+    'How full the place is where records wait for it.',
+    [],
+    ofLedger(({ backlog }) => backlog),
+  );
   reading('sluice_policy_info', 'The revision of the policy in force.', ['revision'], () => {
     const revision = gauges.revision();
     return revision ? [[{ revision }, 1]] : [];
@@ -54,6 +71,7 @@ export function createMetrics(gauges: Gauges) {
     'measure',
   ]);
   const auditDrops = counter('sluice_audit_dropped_total', 'Audit records lost to a full queue or a failed write.', []);
+  const ledgerDrops = counter('sluice_ledger_dropped_total', 'Records that found no room to wait for the ledger.', []);
   return {
     registry,
     observe: callMetrics(instruments),
@@ -73,6 +91,8 @@ export function createMetrics(gauges: Gauges) {
       budgetUsed.reset();
       bucketFill.reset();
     },
+    jobEnded: counter('sluice_jobs_total', 'Jobs that have left the queue.', ['tenant', 'status']),
+    ledgerDropped: () => ledgerDrops({}),
     auditDropped: () => auditDrops({}),
   };
 }

@@ -23,6 +23,7 @@ const governed = z.object({
   previous_response_id: z.string().nullish(),
   background: z.boolean().nullish(),
   conversation: z.unknown().optional(),
+  store: z.boolean().nullish(),
 });
 
 const GOVERNED_FIELDS = new Set(Object.keys(governed.shape));
@@ -37,8 +38,6 @@ export function readRequest(body: JsonBody): CallRequest {
   const fields = readGoverned(governed, body.value);
   if (fields.background)
     throw invalidField('background', 'is not supported, because the gateway could not bill the call');
-  if (fields.conversation)
-    throw invalidField('conversation', 'is not supported: send the history, or previous_response_id');
 
   const { instructions, input, tools, text, safety_identifier, user } = body.value;
   const { inputTokens, inputBound, hasImages } = measurePrompt(body, [instructions, input, tools, text], mediumOf);
