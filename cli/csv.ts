@@ -5,8 +5,7 @@ import { decodeText } from '../proxy/config/decode-text.ts';
 export interface Sheet<Column extends string> {
   /** The heading that each column was found under. */
   readonly headings: Partial<Record<Column, string>>;
-  readonly delimiter: string;
-  readonly rows: readonly (Partial<Record<Column, string>> & { readonly line: number })[];
+  readonly rows: readonly (Partial<Record<Column, string>> & { readonly line: number; readonly first: string })[];
 }
 
 /** For each column, the headings that it may have, best first. */
@@ -94,8 +93,11 @@ export async function readSheet<Column extends string>(
       );
     return {
       headings: pick(header.record),
-      delimiter,
-      rows: body.map(({ record, info }) => ({ ...pick(record), line: info.lines })),
+      rows: body.map(({ record, info }) => ({
+        ...pick(record),
+        line: info.lines,
+        first: record.find((cell) => cell.trim())?.trim() ?? '',
+      })),
     };
   }
   throw new Error(`${path} has no row of headings with ${required.join(', ')}. ${advice}`);

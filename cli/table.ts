@@ -1,5 +1,6 @@
-/** Rows in aligned columns. */
-export function table(rows: readonly (readonly string[])[], indent = ''): string[] {
+/** Rows in aligned columns. A cell may hold a caller's text, which must not steer the terminal. */
+export function table(given: readonly (readonly string[])[], indent = ''): string[] {
+  const rows = given.map((row) => row.map((cell) => cell.replace(/[\p{Cc}\p{Bidi_Control}]/gu, '\ufffd')));
   const widths: number[] = [];
   for (const row of rows)
     for (const [column, { length }] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, length);
