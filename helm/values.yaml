@@ -72,6 +72,16 @@ cache:
   maxMebibytes: 64 # keep it well below Redis's memory
   redisSecret: "" # a Secret whose entry `url` is another Redis for it. Give it the label sluice.dev/internal
 
+postgres:
+  # Set one of these two to keep a ledger.
+  url: ""
+  existingSecret: "" # a Secret whose entry `url` is the URL. Give it the label sluice.dev/internal
+  retentionDays: 400
+  backlogMebibytes: 192 # what may wait in Redis while PostgreSQL is down
+
+audit:
+  strict: false # refuses a call that cannot first be put on record
+
 sidecar:
   enabled: true
   # Serves the labels `relay` and `embedded`, which name no install. Only one install in a cluster may.

@@ -87,6 +87,25 @@ groups:
         for: 2m
         labels: { severity: critical }
         annotations: { summary: "A proxy cannot use Redis." }
+      - alert: SluiceLedgerDown
+        expr: min by (namespace) (sluice_ledger_up{namespace=~".*"}) == 0
+        for: 5m
+        labels: { severity: warning }
+        annotations: { summary: "PostgreSQL takes no records, so they are waiting." }
+      - alert: SluiceLedgerBacklog
+        expr: max by (namespace) (sluice_ledger_backlog_ratio{namespace=~".*"}) > 0.5
+        labels: { severity: critical }
+        annotations: { summary: "Records that wait for PostgreSQL have used over half their room." }
+      - alert: SluiceRecordsLost
+        expr: |
+          sum by (namespace) (increase(sluice_ledger_dropped_total{namespace=~".*"}[10m])) > 0
+            or sum by (namespace) (increase(sluice_audit_dropped_total{namespace=~".*"}[10m])) > 0
+        labels: { severity: critical }
+        annotations: { summary: "Records are missing the ledger or the audit log." }
+      - alert: SluiceJobsNeedReview
+        expr: sum by (namespace, tenant) (increase(sluice_jobs_total{namespace=~".*", status=~"needs_review|dead"}[1h])) > 0
+        labels: { severity: warning }
+        annotations: { summary: "Jobs of {{ $labels.tenant }} are dead or wait for review." }
       - alert: SluiceOperatorHasNoLeader
         expr: max by (namespace) (sluice_operator_leader{namespace=~".*"}) == 0 or absent(sluice_operator_leader{namespace=~".*"})
         for: 5m

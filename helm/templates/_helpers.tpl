@@ -81,6 +81,23 @@ securityContext:
   valueFrom:
     secretKeyRef: { name: sluice-system, key: admin-token }
 - { name: SLUICE_CACHE_MAX_BYTES, value: "{{ mul .Values.cache.maxMebibytes 1048576 }}" }
+- { name: SLUICE_AUDIT_STRICT, value: "{{ .Values.audit.strict }}" }
+- name: SLUICE_AUDIT_KEY
+  valueFrom:
+    secretKeyRef: { name: sluice-system, key: audit-key }
+{{- with .Values.postgres }}
+{{- if or .url .existingSecret }}
+- { name: SLUICE_LEDGER_RETENTION_DAYS, value: "{{ int .retentionDays }}" }
+- { name: SLUICE_LEDGER_BACKLOG_BYTES, value: "{{ mul .backlogMebibytes 1048576 }}" }
+- name: SLUICE_POSTGRES
+  valueFrom:
+    {{- with .existingSecret }}
+    secretKeyRef: { name: {{ quote . }}, key: url }
+    {{- else }}
+    secretKeyRef: { name: sluice-system, key: postgres-url }
+    {{- end }}
+{{- end }}
+{{- end }}
 {{- with .Values.cache.redisSecret }}
 - name: SLUICE_CACHE_REDIS
   valueFrom:
@@ -112,10 +129,10 @@ anything that may hold a password goes through derivePassword, which is scrypt. 
 {{- define "sluice.addressDigest" -}}
 {{- $root := first . -}}
 {{- $redis := $root.Values.redis -}}
-{{- $text := cat $redis.url (ternary $root.Values.prometheus.url "" (eq (last .) "operator")) -}}
-{{- range $entry, $name := dict "url" $redis.existingSecret "ca.crt" $redis.caSecret -}}
+{{- $text := cat $redis.url (ternary $root.Values.prometheus.url $root.Values.postgres.url (eq (last .) "operator")) -}}
+{{- range $name := list $redis.existingSecret $redis.caSecret $root.Values.cache.redisSecret $root.Values.postgres.existingSecret -}}
 {{- if $name -}}
-{{- $text = cat $text (dig "data" $entry "" (lookup "v1" "Secret" $root.Release.Namespace $name) | b64dec) -}}
+{{- $text = cat $text (pick ((lookup "v1" "Secret" $root.Release.Namespace $name).data | default dict) "url" "ca.crt" | toJson) -}}
 {{- end -}}
 {{- end -}}
 {{- if regexMatch "[@?]" $text }}{{ $text = derivePassword 1 "maximum" $text $root.Release.Namespace "sluice" }}{{ end -}}

@@ -259,6 +259,7 @@ test('every value changes what is rendered', async () => {
     'networkPolicy.enabled=true',
     'monitoring.alerts=true',
     'prometheus.url=http://a',
+    'postgres.url=postgres://a',
   ];
   const OTHER = {
     'image.pullPolicy': 'Never',
@@ -268,6 +269,8 @@ test('every value changes what is rendered', async () => {
     'redis.url': 'redis://other',
     'redis.maxMemory': '1gb',
     'prometheus.url': 'http://other',
+    'postgres.url': 'postgres://other',
+    'postgres.existingSecret': 'other,postgres.url=',
     'tracing.endpoint': 'http://other',
   };
   const leaves = (value, path) => {

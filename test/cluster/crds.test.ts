@@ -63,6 +63,9 @@ const BROKEN_RULES = {
   'action: classify and dataClass go together': guardrail('x', { input: [{ pattern: 'a', action: 'classify' }] }),
   'restore needs action: redact': guardrail('x', { input: [{ pattern: 'a', restore: true }] }),
   'a rule for a tool needs require or rpm': guardrail('x', { tools: { rules: [{ tool: 't' }] } }),
+  'compaction: summarise and summaryAlias go together': alias('x', ['p/m'], {
+    conversations: { compaction: 'summarise' },
+  }),
   'shares must add up to at most 1': tenant('x', { limits: [{ rpm: 1, reserved: { a: 1, b: 0.5 } }] }),
   'a limit needs rpm, tpm or concurrent': tenant('x', { limits: [{ per: 'user' }] }),
   'burst needs rpm': gatewayKey('x', { limits: [{ tpm: 1, burst: 1 }] }),

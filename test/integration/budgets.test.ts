@@ -16,7 +16,15 @@ test('a hard budget is spent to the last cent, and then says when it resets', as
   const { resets_at } = await budget();
   expect([error.status, error.error.fields, headers['x-should-retry']]).toEqual([
     402,
-    { scope: 'tenant acme', period: 'month', unit: 'usd', limit: '0.03', remaining: '0', resets_at },
+    {
+      scope: 'tenant acme',
+      period: 'month',
+      unit: 'usd',
+      on_breach: 'refuse',
+      limit: '0.03',
+      remaining: '0',
+      resets_at,
+    },
     'false',
   ]);
   expect(await budget()).toMatchObject({

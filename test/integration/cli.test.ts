@@ -57,7 +57,7 @@ describe('serve --config', () => {
           .split('\n')
           .map((line) => JSON.parse(line).type),
       ),
-    ]).toEqual([0, new Set(['call'])]);
+    ]).toEqual([0, new Set(['policy', 'call', 'shutdown'])]);
   });
 
   test('keeps the last good contents of a file that breaks, while the other files still apply', async () => {

@@ -8,6 +8,7 @@ import { unpackSeal } from '../../proxy/dialects/seal.ts';
 import { startGateway } from '../support/gateway.ts';
 import { startMetered } from '../support/metered.ts';
 import { startRedis } from '../support/redis.ts';
+import { alias } from '../support/resources.ts';
 
 const sample = (name) => readFileSync(`test/formats/v1/${name}`, 'utf8');
 
@@ -58,4 +59,17 @@ test('a budget that Redis holds in v1 still counts', async () => {
   );
   await gateway.outcome();
   await expect.poll(gateway.usage).toMatchObject({ budgets: [{ spent: '0.26' }] });
+});
+
+test('a job and a conversation that Redis holds in v1 still open', async () => {
+  const redis = await startRedis();
+  const { job, conversation, response, hashes } = JSON.parse(sample('documents.json'));
+  for (const [key, fields] of Object.entries(hashes)) await redis.cli('hset', key, ...Object.entries(fields).flat());
+  const more = [alias('agent', ['p/dear'], { conversations: {} })];
+  const { openai, simulator } = await startMetered({ more }, { redis: { url: redis.url, install: 'sample' } });
+  expect(await openai.get(`/jobs/${job}`)).toMatchObject({ status: 'completed', response: { model: 'dear' } });
+  for (const link of [{ conversation }, { previous_response_id: response }]) {
+    await openai.responses.create({ model: 'agent', input: 'Who am I?', ...link });
+    expect(simulator.calls.at(-1).text).toContain('Remember me');
+  }
 });

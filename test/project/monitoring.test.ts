@@ -52,6 +52,10 @@ const CASES = {
   ],
   SluiceUnclassifiedErrors: [{ provider: 'p' }, ['sluice_attempts_total', { class: 'unclassified' }, counter(0, 1)]],
   SluiceStoreDown: [{}, ['sluice_store_up', {}, gauge(1, 0)]],
+  SluiceLedgerDown: [{}, ['sluice_ledger_up', {}, gauge(1, 0)]],
+  SluiceLedgerBacklog: [{}, ['sluice_ledger_backlog_ratio', {}, gauge(0.1, 0.6)]],
+  SluiceRecordsLost: [{}, ['sluice_ledger_dropped_total', {}, counter(0, 1)]],
+  SluiceJobsNeedReview: [{ tenant: 't' }, ['sluice_jobs_total', { status: 'dead' }, counter(0, 1)]],
   SluiceOperatorHasNoLeader: [{}, ['sluice_operator_leader', {}, gauge(1, 0)]],
 };
 

@@ -103,7 +103,7 @@ test("the recorded spend is the provider's own tally, to the nano-dollar", async
 
   const exact = simulator.tally.inputTokens * 3001 + simulator.tally.outputTokens * 15_007;
   await expect.poll(async () => nano((await budget())?.spent)).toBe(exact);
-  await expect.poll(() => records().reduce((sum, { cost_usd }) => sum + nano(cost_usd), 0)).toBe(exact);
+  await expect.poll(() => records().reduce((sum, { cost_usd = '0' }) => sum + nano(cost_usd), 0)).toBe(exact);
 });
 
 test('a shared rate admits what one replica would, and a flooding tenant takes nothing from a quiet one', async () => {

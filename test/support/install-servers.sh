@@ -4,11 +4,12 @@ set -euo pipefail
 missing=()
 command -v redis-server >/dev/null || missing+=(redis-server)
 { command -v prometheus && command -v promtool; } >/dev/null || missing+=(prometheus)
+{ command -v initdb || compgen -G '/usr/lib/postgresql/*/bin/initdb'; } >/dev/null || missing+=(postgresql)
 [[ ${#missing[@]} == 0 ]] && exit 0
 
 if command -v apt-get >/dev/null && [[ $(id -u) == 0 ]]; then
   apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 else
-  echo "The tests need ${missing[*]}: run \"sudo apt-get install ${missing[*]}\" or \"brew install redis prometheus\"." >&2
+  echo "The tests need ${missing[*]}: run \"sudo apt-get install ${missing[*]}\" or \"brew install redis prometheus postgresql\"." >&2
   exit 1
 fi

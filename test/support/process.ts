@@ -15,8 +15,8 @@ const cleanEnvironment = () =>
     ),
   );
 
-export function start(command, args, { env, input, cwd = ROOT, onEnd = onTestFinished } = {}) {
-  const child = spawn(command, args, { cwd, env: { ...cleanEnvironment(), ...env } });
+export function start(command, args, { env, input, cwd = ROOT, onEnd = onTestFinished, uid, gid } = {}) {
+  const child = spawn(command, args, { cwd, uid, gid, env: { ...cleanEnvironment(), ...env } });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => {
