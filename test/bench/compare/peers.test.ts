@@ -1,0 +1,59 @@
+import { expect, test } from 'vitest';
+import { table } from '../../../cli/table.ts';
+import { startLiteLlm, startPortkey, startProvider, startRelay, startSluiceProxy } from './contenders.ts';
+import { loadOn, megabytesOf, quantile } from './load.ts';
+import { WORKLOADS } from './workloads.ts';
+
+const ROUNDS = 3;
+const FLOOD_MS = 2000;
+const PACE_MS = 2000;
+const WARM_UP = [6000, 20_000];
+const RATE = 200;
+
+const median = (values) => quantile(values, 0.5);
+
+/** Contenders take turns within each round, so that a change in the machine falls on them all. */
+async function measure(contenders, request) {
+  const entries = Object.entries(contenders).map(([name, contender]) => ({ name, contender, load: loadOn(contender, request), floods: [], times: [] }));
+  for (const { load } of entries) await load.flood(...WARM_UP);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const entry of entries) {
+      entry.floods.push(await entry.load.flood(FLOOD_MS));
+      // One that cannot hold the rate with a quarter of a core gets a rate that it can.
+      entry.rate ??= Math.max(2, Math.min(RATE, Math.floor(250_000 / entry.floods[0].cpu)));
+      entry.times.push(...(await entry.load.pace(entry.rate, PACE_MS)));
+    }
+  }
+  const [direct, ...gateways] = entries;
+  return gateways.map(({ name, contender, floods, times, rate }) => ({
+    name,
+    rate,
+    cpu: median(floods.map(({ cpu }) => cpu)),
+    spread: [Math.min, Math.max].map((pick) => Math.round(pick(...floods.map(({ cpu }) => cpu)))).join('-'),
+    storeCpu: median(floods.map(({ storeCpu }) => storeCpu)),
+    added: [0.5, 0.99].map((share) => quantile(times, share) - quantile(direct.times, share)),
+    megabytes: megabytesOf(contender.pid),
+  }));
+}
+
+test('Sluice beside a bare relay, Portkey and LiteLLM', { timeout: 1_800_000 }, async () => {
+  const direct = await startProvider();
+  const contenders = { direct };
+  for (const [name, start] of Object.entries({ relay: startRelay, Sluice: startSluiceProxy, Portkey: startPortkey, LiteLLM: startLiteLlm }))
+    contenders[name] = await start(direct.url);
+
+  for (const [index, [workload, request]] of Object.entries(WORKLOADS).entries()) {
+    const results = await measure(contenders, request);
+    const [relay, sluice, portkey, liteLlm] = results;
+    const rows = results.map(({ name, cpu, spread, storeCpu, added, rate, megabytes }) =>
+      [name, Math.round(cpu), spread, Math.round(storeCpu) || '-', Math.round(1e6 / cpu), (cpu / sluice.cpu).toFixed(2), rate, ...added.map((ms) => ms.toFixed(2)), megabytes].map(String),
+    );
+    const headings = ['', 'CPU µs', 'RANGE', 'REDIS µs', 'CALLS/S/CORE', '× SLUICE', 'AT CALLS/S', '+P50 ms', '+P99 ms', 'MB'];
+    console.log([workload, ...table([headings, ...rows], '  ')].join('\n'));
+    expect.soft(portkey.cpu / sluice.cpu, `${workload}: against Portkey`).toBeGreaterThanOrEqual(3);
+    expect.soft(liteLlm.cpu / sluice.cpu, `${workload}: against LiteLLM`).toBeGreaterThanOrEqual(20);
+    if (index > 0) continue;
+    expect.soft(sluice.cpu / relay.cpu, 'against the relay').toBeLessThanOrEqual(2);
+    expect.soft(sluice.added[0], 'added at the median').toBeLessThan(1);
+  }
+});
