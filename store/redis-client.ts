@@ -67,6 +67,7 @@ export function connect<Script extends string = never>(
           enableOfflineQueue: patient,
           clusterRetryStrategy: retryDelay,
           slotsRefreshInterval: 5000,
+          slotsRefreshTimeout: SILENCE_MS,
           retryDelayOnFailover: 0,
           retryDelayOnClusterDown: 0,
         })

@@ -62,6 +62,9 @@ export async function* linesOf(source: Source, period?: Period): AsyncGenerator<
 /** A log collector may have put its own words ahead of a record. */
 export const recordText = (line: string): string => line.slice(Math.max(0, line.indexOf('{"version":')));
 
+/** What reports count and what `verify` checks must be the same lines. */
+export const isRecord = (value: JsonObject | undefined): value is JsonObject => value?.version !== undefined;
+
 /** The runs of sequence numbers that have been seen from each writer, so that files which overlap count a record once. */
 function firstSight(): (record: JsonObject) => boolean {
   const writers = new Map<unknown, { from: number; to: number }[]>();
@@ -89,18 +92,18 @@ export async function eachCall(
   for await (const lines of linesOf(source, period)) {
     for (const { text, place } of lines) {
       const record = parseObject(recordText(text));
-      const isCall = record?.type === 'call' || record?.type === 'side_call';
+      const isCall = isRecord(record) && (record.type === 'call' || record.type === 'side_call');
       if (text !== '' && (!record || (isCall && !Array.isArray(record.attempts)))) {
         unreadable++;
         first ??= place();
         continue;
       }
-      if (record?.version) records++;
-      const at = Date.parse(String(record?.ts));
+      if (!isRecord(record)) continue;
+      records++;
+      const at = Date.parse(String(record.ts));
       // To submit a job is not yet to call a model.
       const asksModel = isCall && (record.alias ?? null) !== null && record.status !== 202;
-      if (record && isNew(record) && asksModel && at >= period.since && at < period.until)
-        visit(record as CallRecord, at);
+      if (isNew(record) && asksModel && at >= period.since && at < period.until) visit(record as CallRecord, at);
     }
   }
   if (unreadable > 0 && records === 0) throw new Error(`${first} is not an audit record, and nor is any other line`);

@@ -1,6 +1,6 @@
 import { parseObject } from '../../proxy/json/values.ts';
 import { isAuthentic, type Link, startOf } from '../../proxy/telemetry/chain.ts';
-import { type Line, linesOf, recordText, type Source } from './source.ts';
+import { isRecord, type Line, linesOf, recordText, type Source } from './source.ts';
 
 export interface Break {
   readonly kind: 'edited' | 'unsigned' | 'removed' | 'reordered' | 'repeated';
@@ -44,7 +44,10 @@ export async function verify(source: Source, keys: readonly string[], completeFr
   function check({ text: whole, place, altered }: Line): void {
     const text = recordText(whole);
     const record = parseObject(text);
-    if (!record?.version || !record.type) return;
+    if (!isRecord(record)) {
+      if ('postgres' in source) report('edited', place(), 'it holds no record');
+      return;
+    }
     records++;
     const { writer, seq, prev, mac } = record as unknown as Link;
     const authentic = keys.some((key) => isAuthentic(text, key));

@@ -82,7 +82,7 @@ export const jobRoutes = ({ jobs, recordAction }: AdminContext): AdminRoutes => 
       });
       if (!job) throw noSuchJob();
       recordAction('job.replay', { job_id: id, tenant: job.tenant, by, reason });
-      await queue.schedule(job);
+      await queue.schedule(job).catch(() => queue.mendLater(job, 'schedule'));
       return forAdmin(job);
     }),
 });

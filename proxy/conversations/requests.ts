@@ -10,6 +10,7 @@ import type { JsonObject } from '../json/values.ts';
 import { appended, toItems, upTo } from './history.ts';
 import { kindOf, newId, type TenantThreads, type Thread } from './threads.ts';
 import { emptyThread } from './turn.ts';
+import { takeTurn } from './turn-taking.ts';
 
 interface Asked {
   readonly threads: TenantThreads;
@@ -73,7 +74,7 @@ function page(all: Thread['items'], { order = 'desc', limit = '20', after }: Ask
 
 /** Changes a conversation in its turn. */
 async function change({ threads, call, given: { id = '' } }: Asked, edit: (thread: Thread) => Thread): Promise<Thread> {
-  await threads.takeTurn(call, id);
+  await takeTurn(threads, call, id);
   const { value: before, revision } = await threads.get('conversation', id);
   const value = edit(before);
   if (await threads.save('conversation', id, { value, revision }, value.ttlMs)) return value;
@@ -144,7 +145,7 @@ export const STORED_ROUTES: Record<string, (asked: Asked) => Promise<object>> = 
   },
 
   'DELETE /v1/conversations/:id': async ({ threads, call, given: { id = '' } }) => {
-    await threads.takeTurn(call, id);
+    await takeTurn(threads, call, id);
     await threads.get('conversation', id);
     await threads.remove('conversation', id);
     return { id, object: 'conversation.deleted', deleted: true };

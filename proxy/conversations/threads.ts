@@ -1,11 +1,10 @@
 import { createHash, randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { conversationSettingsOf, roomIn } from '../../policy/stored-work.ts';
 import type { Documents } from '../../store/documents.ts';
 import type { Call } from '../call/call.ts';
-import { pause } from '../call/timer.ts';
 import { clip, GatewayError } from '../errors/gateway-error.ts';
 import type { JsonObject } from '../json/values.ts';
-import { LEASE_MS } from '../limits/ticket.ts';
 
 /** A stored format: the items of a conversation, or of responses that each continue the one before. */
 export interface Thread {
@@ -35,13 +34,16 @@ export interface StoredResponse {
   readonly response: JsonObject;
 }
 
+/** The calls that are writing to a conversation or waiting to, in order, each with a lease. */
+export type Line = readonly { readonly call: string; readonly until: number }[];
+
 interface Kinds {
   conversation: Thread;
   thread: Thread;
   response: StoredResponse;
   /** The response that made an item. */
   item: { readonly version: 1; readonly response: string };
-  lock: string;
+  line: Line;
 }
 
 export interface Found<Value> {
@@ -49,8 +51,8 @@ export interface Found<Value> {
   readonly revision: number;
 }
 
-const LONGEST_WAIT_MS = 300_000;
-const POLL_MS = 25;
+const PERSISTENCE_MS = 30_000;
+const RETRY_MS = 250;
 
 export const newId = (prefix: string): string => `${prefix}_sluice_${randomUUID().replaceAll('-', '')}`;
 
@@ -112,6 +114,25 @@ export class TenantThreads {
     return (await this.#documents.save(saving).catch(storeDown)) === 'saved';
   }
 
+  /** As `save`, for what has been paid for. A save that timed out may have landed, so it asks until it knows. */
+  async saveSurely<Kind extends keyof Kinds>(
+    kind: Kind,
+    id: string,
+    found: Found<Kinds[Kind]>,
+    ttlMs: number,
+  ): Promise<boolean> {
+    for (const giveUpAt = Date.now() + PERSISTENCE_MS; ; await sleep(RETRY_MS)) {
+      try {
+        return (
+          (await this.save(kind, id, found, ttlMs)) ||
+          JSON.stringify((await this.find(kind, id))?.value) === JSON.stringify(found.value)
+        );
+      } catch (cause) {
+        if (Date.now() > giveUpAt) throw cause;
+      }
+    }
+  }
+
   remove(kind: keyof Kinds, id: string): Promise<void> {
     return this.#documents.remove(this.#keyOf(kind, id)).catch(storeDown);
   }
@@ -129,28 +150,6 @@ export class TenantThreads {
         fields: { limit: 'conversations' },
       },
     );
-  }
-
-  /** Waits until no other call, on any replica, is writing to the conversation. The turn lasts until the call ends. */
-  async takeTurn(call: Call, id: string): Promise<void> {
-    const until = call.elapsedMs + Math.min(LONGEST_WAIT_MS, call.timeLeftMs / 2);
-    const hold = (revision: number) => this.save('lock', id, { value: call.id, revision }, LEASE_MS);
-    while (!(await hold(0))) {
-      if (!call.isLive() || call.elapsedMs > until)
-        throw new GatewayError('CONFLICT', 'Another turn of this conversation is still under way.', {
-          retryAfterMs: 1000,
-        });
-      await pause(POLL_MS, call.signal);
-    }
-    const ifHeld = (work: (revision: number) => Promise<unknown>) =>
-      void this.find('lock', id)
-        .then((lock) => lock?.value === call.id && work(lock.revision))
-        .catch(() => {});
-    const renewal = setInterval(() => ifHeld(hold), LEASE_MS / 4);
-    call.onClose(() => {
-      clearInterval(renewal);
-      ifHeld(() => this.remove('lock', id));
-    });
   }
 
   #keyOf(kind: string, id: string): string {

@@ -9,6 +9,7 @@ import type { JsonBody } from '../json/body.ts';
 import { asObject, asObjects, asText, type JsonObject } from '../json/values.ts';
 import { appended, forModel, summaryItem, survivors, toItems, upTo } from './history.ts';
 import { endOf, type Found, kindOf, newId, type TenantThreads, type Thread } from './threads.ts';
+import { takeTurn } from './turn-taking.ts';
 
 const MAX_REFERENCES = 1024;
 const ENCRYPTED = 'reasoning.encrypted_content';
@@ -111,14 +112,18 @@ export class Turn {
   }
 
   /** A call that only left `store` at its default is better served than refused. */
+  get #needsStore(): boolean {
+    return Boolean(this.#conversation || this.#asked.store || this.#asked.previous_response_id);
+  }
+
   #forgoStoring(cause: unknown): void {
-    if (this.#conversation || this.#asked.store || this.#asked.previous_response_id) throw cause;
+    if (this.#needsStore) throw cause;
     this.#stores = false;
   }
 
   async #joinConversation(): Promise<void> {
     this.#threadId = this.#conversation;
-    await this.#threads.takeTurn(this.#call, this.#conversation);
+    await takeTurn(this.#threads, this.#call, this.#conversation);
     const { value, revision } = await this.#threads.get('conversation', this.#conversation, 'conversation');
     // The caller never got the answer that was stored for this key, so the turn is taken again in its place.
     const { lastTurn } = value;
@@ -160,6 +165,7 @@ export class Turn {
 
   async #store(response: JsonObject): Promise<void> {
     const threads = this.#threads;
+    const save = (this.#needsStore ? threads.saveSurely : threads.save).bind(threads);
     const output = asObjects(response.output);
     const { value: before, revision } = this.#found;
     const { dataClasses = [] } = this.#call.terms ?? {};
@@ -170,12 +176,12 @@ export class Turn {
       { ...before, summary: this.summary, dataClasses, ttlMs, lastTurn: key ? { key, from, to } : undefined },
       added,
     );
-    if (!(await threads.save(kindOf(this.#threadId), this.#threadId, { value, revision }, ttlMs))) {
+    if (!(await save(kindOf(this.#threadId), this.#threadId, { value, revision }, ttlMs))) {
       if (this.#conversation)
         throw new GatewayError('CONFLICT', 'The conversation changed during this turn.', { retryAfterMs: 1000 });
       // Another call continued the same response first, so this one is a branch.
       this.#threadId = newId('thread');
-      await threads.save('thread', this.#threadId, { value, revision: 0 }, ttlMs);
+      await save('thread', this.#threadId, { value, revision: 0 }, ttlMs);
     }
     if (!this.#stores) return;
     const id = asText(response.id);
@@ -189,9 +195,9 @@ export class Turn {
       response,
     } as const;
     await Promise.all([
-      threads.save('response', id, { value: stored, revision: 0 }, this.#ttlMs),
+      save('response', id, { value: stored, revision: 0 }, this.#ttlMs),
       ...output.map((item) =>
-        threads.save('item', asText(item.id), { value: { version: 1, response: id }, revision: 0 }, this.#ttlMs),
+        save('item', asText(item.id), { value: { version: 1, response: id }, revision: 0 }, this.#ttlMs),
       ),
     ]);
   }

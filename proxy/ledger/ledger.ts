@@ -25,6 +25,7 @@ interface Kept extends Batch {
 }
 
 const SEND_MS = 20;
+const PATIENCE_MS = 100;
 const TEND_MS = 250;
 const EXPIRE_MS = 3_600_000;
 const COMMIT_MS = 2000;
@@ -53,6 +54,9 @@ export class Ledger implements Sink {
   #sendTimer: NodeJS.Timeout | undefined;
   #sending: Promise<void> | undefined;
   #tending: Promise<void> | undefined;
+  #newest: Kept | undefined;
+  #lastStore = Promise.resolve();
+  #nextStore: Promise<void> | undefined;
   #expiredAt = -Infinity;
 
   constructor(parts: LedgerParts) {
@@ -73,11 +77,14 @@ export class Ledger implements Sink {
     this.#lineSize += line.length;
     this.#keptSize += line.length;
     if (this.#lineSize > MAX_BATCH) this.#seal();
-    this.#sendTimer ??= setTimeout(() => void this.#send(), SEND_MS);
+    this.#sendTimer ??= setTimeout(() => void this.#secure(), SEND_MS);
   }
 
   async commit(line: string): Promise<void> {
-    const stored = this.#parts.database.store([{ lines: [line], totals: [] }]).then(() => true);
+    if (!this.isUp) throw new Error('the ledger is down');
+    this.#seal();
+    if (!this.#newest?.lines.includes(line)) throw new Error('the record was dropped');
+    const stored = this.#storeKept().then(() => true);
     if (!(await Promise.race([stored, giveUpAfter(COMMIT_MS)]))) throw new Error('the ledger did not answer in time');
   }
 
@@ -96,9 +103,29 @@ export class Ledger implements Sink {
     await Promise.race([database.close(), giveUpAfter(COMMIT_MS)]);
   }
 
+  /** Gets new records out of this process, straight into the database if the stream is not quick to take them. */
+  async #secure(): Promise<void> {
+    await Promise.race([this.#send(), giveUpAfter(PATIENCE_MS)]);
+    if (this.isUp && this.#newest && !this.#newest.id) await this.#storeKept().catch(() => {});
+  }
+
+  /** Stores all that is kept, so that the ledger has no gap before the newest. Those who ask meanwhile share the next write. */
+  #storeKept(): Promise<void> {
+    const store = async () => {
+      this.#nextStore = undefined;
+      const batches = [...this.#kept];
+      if (batches.length > 0) await this.#parts.database.store(batches);
+      for (const batch of batches) this.#forget(batch);
+    };
+    this.#nextStore ??= this.#lastStore.then(store, store);
+    this.#lastStore = this.#nextStore;
+    return this.#nextStore;
+  }
+
   #seal(): void {
     if (this.#lines.length === 0) return;
-    this.#kept.add({ lines: this.#lines, totals: this.#parts.changedTotals(), size: this.#lineSize });
+    this.#newest = { lines: this.#lines, totals: this.#parts.changedTotals(), size: this.#lineSize };
+    this.#kept.add(this.#newest);
     this.#lines = [];
     this.#lineSize = 0;
   }
@@ -172,10 +199,7 @@ export class Ledger implements Sink {
       links[0]?.writer ?? '',
       links.map(({ seq }) => seq),
     );
-    // A strict call's first record gets there ahead of its batch, and so proves nothing.
-    const missing = gone.filter(
-      (batch, index) => !held.has(links[index]?.seq ?? -1) || batch.lines.at(-1)?.includes('"type":"call_start"'),
-    );
+    const missing = gone.filter((_, index) => !held.has(links[index]?.seq ?? -1));
     if (missing.length > 0) await database.store(missing);
     for (const batch of gone) this.#forget(batch);
     this.isUp = true;

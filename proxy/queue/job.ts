@@ -45,7 +45,9 @@ export interface Job {
   /** The latest few, oldest first. */
   readonly evidence: readonly Evidence[];
   readonly replays: readonly { readonly at: string; readonly by: string; readonly reason: string }[];
-  /** Counts its replays, so that a wake-up from before one is ignored. */
+  /** Set by a proxy that finds it running, and cleared by the one that runs it, if that is alive. */
+  readonly doubtedAt?: number | undefined;
+  /** Differs for each submission and replay under one id, so that a run or a wake-up from an earlier one is ignored. */
   readonly generation: number;
   /** The `x-sluice-*` headers and the request id of the run that answered. */
   readonly provenance?: Readonly<Record<string, string>>;

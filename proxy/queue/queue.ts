@@ -11,6 +11,7 @@ import type { Scheduler } from './scheduler.ts';
 
 const SURVEY_MS = 1000;
 const BACKGROUND_RANK = 1_000_000;
+const MAX_UNSURE = 100_000;
 const SAVING_MS = 3000;
 
 export interface QueueParts {
@@ -27,6 +28,7 @@ export class JobQueue {
   readonly #parts: QueueParts;
   readonly #runner: Runner;
   readonly #timer = setInterval(() => void this.#survey().catch(() => {}), SURVEY_MS).unref();
+  readonly #unsure = new Map<string, 'schedule' | 'remove'>();
   #scheduler: Promise<Scheduler> | undefined;
   #stopped: Promise<unknown> | undefined;
 
@@ -46,6 +48,11 @@ export class JobQueue {
     const [scheduler, { open }] = await Promise.all([this.#open(), this.store.documents.used(tenant)]);
     const rank = open + (headers['x-sluice-workload'] === 'background' ? BACKGROUND_RANK : 0);
     await scheduler.add({ id, generation, lane: `${tenant} ${alias}` }, rank);
+  }
+
+  /** For a job that the store may have taken without its wake-up. It is seen to once the store answers. */
+  mendLater({ id }: Job, remedy: 'schedule' | 'remove'): void {
+    if (this.#unsure.size < MAX_UNSURE) this.#unsure.set(id, remedy);
   }
 
   /** Begins no more runs. */
@@ -77,6 +84,11 @@ export class JobQueue {
   }
 
   async #survey(): Promise<void> {
+    for (const [id, remedy] of this.#unsure) {
+      const { job } = (await this.store.load(id)) ?? {};
+      if (job) await (remedy === 'remove' ? this.store.documents.remove(id) : this.schedule(job));
+      this.#unsure.delete(id);
+    }
     if (!this.#parts.runsJobs) return;
     const hasJobs = this.#scheduler || (await this.store.documents.used('')).totalBytes > 0;
     if (hasJobs && !this.#runner.stopping) this.#tune(await this.#open());

@@ -21,6 +21,8 @@ import { noteEnd } from './runner.ts';
 /** Those that shape a call. A key is never among them. */
 const KEPT_HEADERS = /^(x-sluice-[a-z-]+|anthropic-(beta|version)|cache-control|traceparent)$/;
 
+const OVERDUE_MS = 60_000;
+
 const digest = (...parts: unknown[]) => createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 32);
 
 export const prefersAsync = ({ prefer }: IncomingHttpHeaders): boolean =>
@@ -31,17 +33,20 @@ export const submitJob = (gateway: Gateway, jobs: JobQueue | undefined, call: Ca
   withQueue(jobs, async (queue) => {
     const job = await draftJob(gateway, call, caller);
     const settings = queueSettingsOf(call.policy.snapshot);
-    const outcome = await queue.store.create(job, (call.body as JsonBody).raw.text, {
-      open: settings.maxJobsPerTenant,
-      ...roomIn(settings),
-    });
+    const bounds = { open: settings.maxJobsPerTenant, ...roomIn(settings) };
+    // A caller that is told of a failure has no way to find the job, unless by its idempotency key.
+    const undo = (cause: unknown) => {
+      queue.mendLater(job, idempotencyKeyOf(call) ? 'schedule' : 'remove');
+      throw cause;
+    };
+    const outcome = await queue.store.create(job, (call.body as JsonBody).raw.text, bounds).catch(undo);
     if (outcome === 'full') {
       const message = `The queue is full. A tenant may have ${settings.maxJobsPerTenant} unfinished jobs and ${settings.maxMebibytesPerTenant} MiB, answers included, and all tenants ${settings.maxMebibytes} MiB. DELETE a finished job to free its room.`;
       throw new GatewayError('RATE_LIMIT_EXCEEDED', message, { retryAfterMs: 10_000, fields: { limit: 'queue' } });
     }
     const stored = outcome === 'saved' ? job : ((await queue.store.load(job.id))?.job ?? job);
     if (stored.fingerprint !== job.fingerprint) throw keyReused();
-    if (stored.status === 'queued') await queue.schedule(stored);
+    if (stored.status === 'queued') await queue.schedule(stored).catch(() => queue.mendLater(stored, 'schedule'));
     call.jobId = job.id;
     return {
       status: 202,
@@ -91,7 +96,7 @@ async function draftJob(gateway: Gateway, call: Call, caller: Caller): Promise<J
     attempts: 0,
     evidence: [],
     replays: [],
-    generation: 0,
+    generation: call.receivedAt,
   };
 }
 
@@ -106,6 +111,9 @@ async function ownJob({ store }: JobQueue, { tenant }: Caller, id: string) {
 export const showJob = (jobs: JobQueue | undefined, caller: Caller, id: string): Promise<Reply> =>
   withQueue(jobs, async (queue) => {
     const { job, text } = await ownJob(queue, caller, id);
+    // Its proxy may have been killed before it added the wake-up.
+    if (job.status === 'queued' && !job.releaseAt && Date.now() - job.createdAt > OVERDUE_MS)
+      queue.mendLater(job, 'schedule');
     return { body: describeJob(job, text) };
   });
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { durationMs } from '../../crds/schema/duration.ts';
 import type { Policy } from '../../policy/snapshot.ts';
-import { queueSettingsOf } from '../../policy/stored-work.ts';
+import { queueSettingsOf, roomIn } from '../../policy/stored-work.ts';
 import { Call } from '../call/call.ts';
 import { MODEL_ENDPOINTS } from '../call/endpoints.ts';
 import type { Gateway } from '../call/gateway.ts';
@@ -20,6 +20,14 @@ import type { WakeUp } from './scheduler.ts';
 const CANCEL_CHECK_MS = 500;
 const STORE_RETRY_MS = 1000;
 const SAVE_TRIES = 600;
+/** How long a run that has lost its wake-up has, once the store answers, to show that it is alive. */
+const DOUBT_MS = 5000;
+const EARLY_MS = 1000;
+
+function wakeTimeOf({ status, releaseAt = 0, expiresAt }: Job): number | undefined {
+  if (status === 'running') return Date.now() + DOUBT_MS;
+  return status === 'queued' ? Math.min(releaseAt, expiresAt) : undefined;
+}
 
 /** Runs jobs as they are woken, each through the whole life of a call. */
 export class Runner {
@@ -42,29 +50,43 @@ export class Runner {
     const lane = this.#lanes.of(wakeUp.lane);
     const later = lane.enter(Date.now());
     if (later !== undefined) return later;
-    const job = await this.#advance(wakeUp, policy).catch(() => ({
-      status: 'queued',
-      releaseAt: Date.now() + STORE_RETRY_MS,
-      expiresAt: Infinity,
-      evidence: [],
-    }));
-    const again = job?.status === 'queued' ? Math.min(job.releaseAt ?? 0, job.expiresAt) : undefined;
-    // A budget that is waited out may be one end user's, and says nothing of the route.
-    lane.leave(Date.now(), job?.evidence.at(-1)?.code === 'BUDGET_EXCEEDED' ? undefined : again);
+    const job = await this.#advance(wakeUp, policy).catch(() => 'unknown' as const);
+    const again = job === 'unknown' ? Date.now() + STORE_RETRY_MS : job && wakeTimeOf(job);
+    // A budget that is waited out may be one end user's, and a run elsewhere is no trouble: neither is the route's.
+    const isCalm = job !== 'unknown' && (job?.status === 'running' || job?.evidence.at(-1)?.code === 'BUDGET_EXCEEDED');
+    lane.leave(Date.now(), isCalm ? undefined : again);
     return again;
   };
 
   async #advance({ id, generation }: WakeUp, policy: Policy): Promise<Job | undefined> {
-    const { maxAttempts } = queueSettingsOf(policy.snapshot);
+    const settings = queueSettingsOf(policy.snapshot);
+    const { job: seen } = (await this.#store.load(id)) ?? {};
+    if (!seen) return undefined;
+    const [used, room] = [await this.#store.documents.used(seen.tenant), roomIn(settings)];
     const now = Date.now();
+    const fail = (found: Job, error: GatewayError) =>
+      afterFailure(found, { error, requestId: null, reachedProvider: true, maxAttempts: settings.maxAttempts, now });
+
     const job = await this.#store.update(id, (found) => {
       if (found.generation !== generation || !isUnfinished(found)) return undefined;
+      if (found.status === 'running') {
+        const { doubtedAt = now } = found;
+        return now - doubtedAt < DOUBT_MS
+          ? { doubtedAt }
+          : fail(found, new GatewayError('INTERNAL_ERROR', 'The proxy that was running the job stopped.'));
+      }
       if (found.expiresAt <= now) return { status: 'expired' };
-      if (found.status === 'queued') return { status: 'running' };
-      const error = new GatewayError('INTERNAL_ERROR', 'The proxy that was running the job stopped.');
-      return afterFailure(found, { error, requestId: null, reachedProvider: true, maxAttempts, now });
+      if ((found.releaseAt ?? 0) > now + EARLY_MS) return {};
+      if (used.bytes <= room.bytes && used.totalBytes <= room.totalBytes)
+        return { status: 'running', doubtedAt: undefined };
+      return fail(
+        found,
+        new GatewayError('RATE_LIMIT_EXCEEDED', 'There is no room for its answer. DELETE finished jobs.', {
+          retryAfterMs: DOUBT_MS,
+        }),
+      );
     });
-    const next = job?.status === 'running' ? await this.#run(job, policy) : job;
+    const next = job?.status === 'running' && !job.doubtedAt ? await this.#run(job, policy) : job;
     if (next && !isUnfinished(next)) noteEnd(this.#gateway, next);
     return next;
   }
@@ -82,7 +104,9 @@ export class Runner {
     call.run = { job, waitsForFirstChoice: throttledMs < durationMs(firstChoicePatience) };
     const watch = setInterval(async () => {
       const found = await this.#store.load(job.id).catch(() => ({ job }));
-      if (found?.job.status !== 'running') call.interrupt({ failure: new Failure('cancelled', 'job_cancelled') });
+      if (found?.job.status !== 'running' || found.job.generation !== job.generation)
+        call.interrupt({ failure: new Failure('cancelled', 'job_cancelled') });
+      else if (found.job.doubtedAt) await this.#store.update(job.id, () => ({ doubtedAt: undefined })).catch(() => {});
     }, CANCEL_CHECK_MS);
     await this.#gateway.calls.track(call, serveCall(this.#gateway, call));
     clearInterval(watch);

@@ -18,8 +18,8 @@ export interface Scheduler {
   close(): Promise<void>;
 }
 
-/** A killed proxy's jobs run again after about twice this. */
-const LOCK_MS = 15_000;
+/** A killed proxy's jobs are woken again after about twice this. */
+const LOCK_MS = 8000;
 const CLOSE_MS = 1000;
 const MAX_RANK = 2_000_000;
 const NAME = 'wake-ups';

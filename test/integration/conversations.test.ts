@@ -24,14 +24,14 @@ async function setUp({ conversations = {}, aliasSpec, more = [], replicas } = {}
     gatewayKey('theirs', { tenant: 'other' }, 'sk-other'),
     ...more,
   ];
-  const gateways = replicas ? (await startReplicas(resources)).gateways : [await startGateway(resources)];
+  const { redis, gateways } = replicas ? await startReplicas(resources) : { gateways: [await startGateway(resources)] };
   const say = (input, { stream, ...body } = {}, { replica = 0, ...options } = {}) => {
     const { responses } = gateways[replica].openai;
     const request = { model: 'chat', input, ...body };
     return stream ? responses.stream(request, options).finalResponse() : responses.create(request, options);
   };
   const sent = () => primary.lastBody().input.map(({ content }) => content?.[0]?.text ?? content);
-  return { ...gateways[0], primary, backup, say, sent };
+  return { ...gateways[0], redis, primary, backup, say, sent };
 }
 
 const codeOf = (promise) =>
@@ -245,4 +245,37 @@ test.each(CALLER_DIALECTS)('a runaway %s agent is stopped, and long results are 
   const five = await historyOf(1, 2, 3, 4, 5);
   expect(await outcome(five)).toBe('TOOL_LOOP_EXCEEDED maxToolRounds');
   expect(await outcome([...five, { role: 'user', content: 'Go on' }])).toBe('ok');
+});
+
+test('waiting turns go in the order in which they came, and one whose save timed out is stored once', async () => {
+  const { say, sent, openai, primary, redis } = await setUp({ replicas: true });
+  const { id: conversation } = await openai.conversations.create({});
+  const waiting = async () =>
+    await redis.cli(
+      'eval',
+      "local n = 0 for _, key in ipairs(redis.call('KEYS', '*document*')) do n = n + select(2, string.gsub(redis.call('HGET', key, 'value'), '\"until\"', '')) end return n",
+      '0',
+    );
+  const blocker = new AbortController();
+  primary.behave({ fault: 'hang', times: 1 }, { text: 'ok' });
+  const turns = [];
+  for (const turn of [0, 1, 2, 3, 4]) {
+    turns.push(
+      codeOf(
+        say(String(turn), { conversation }, { replica: turn % 3, signal: turn === 0 ? blocker.signal : undefined }),
+      ),
+    );
+    await expect.poll(waiting).toBe(String(turn + 1));
+  }
+  await expect.poll(() => primary.calls.length).toBe(1);
+  blocker.abort();
+  await Promise.all(turns);
+
+  primary.behave({ text: 'paid', delayMs: 500, times: 1 });
+  const paying = codeOf(say('pay', { conversation }));
+  await expect.poll(() => primary.calls.length).toBe(6);
+  await redis.cli('client', 'pause', '3500');
+  expect(await paying).toBe('ok');
+  await say('last', { conversation });
+  expect(sent().filter((text) => text !== 'ok')).toEqual(['1', '2', '3', '4', 'pay', 'paid', 'last']);
 });

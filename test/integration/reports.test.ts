@@ -91,6 +91,7 @@ test('usage is grouped, compared, and safe to open in a spreadsheet', async () =
     fileOf(gzipSync(dated('2026-11-30', lines.slice(0, 2))), 'old.gz'),
     fileOf(Buffer.from(`\ufeff${dated('2026-12-05', lines)}`, 'utf16le')),
   ];
+  appendFileSync(november, gzipSync(`\n${dated('2026-12-05', lines.slice(1, 2)).replace('"version":1,', '')}`));
   const usage = [
     'usage',
     '--since',

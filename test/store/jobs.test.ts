@@ -48,6 +48,7 @@ test.each([
 ])('a job on any endpoint is answered later, for its own tenant alone, on %s', async (_, start) => {
   const more = [tenant('other'), gatewayKey('theirs', { tenant: 'other' }, 'sk-other')];
   const { send, reaches, job, records } = await startQueue({ more }, start);
+  await expect.poll(() => job('none')).toMatchObject({ error: { code: 'NOT_FOUND' } });
   const bodies = {
     chat: { messages: HELLO },
     messages: { messages: HELLO, max_tokens: 10 },
@@ -226,4 +227,43 @@ test("a killed proxy's job is finished by another", { timeout: 120_000 }, async 
   await doomed.stop('SIGKILL');
   const { url } = await startGateway(meteredPolicy(simulator), { redis: { url: redis.url, install: 'default' } });
   expect(await jobsAt(url).reaches(id, 'completed', 100_000)).toMatchObject({ attempts: 1 });
+});
+
+test('a run outlives a hang of Redis, and a submission that the hang refused leaves nothing behind', {
+  timeout: 120_000,
+}, async () => {
+  const { submit, behave, simulator, reaches, redis, command } = await startQueue();
+  behave({ delayMs: 28_000 });
+  const { id } = await submit();
+  await expect.poll(() => simulator.calls.length).toBe(1);
+  // A lock that has lapsed is all that a long hang leaves.
+  await redis.cli(
+    'eval',
+    "for _, key in ipairs(redis.call('KEYS', '*wake-ups*:lock')) do redis.call('DEL', key) end",
+    '0',
+  );
+  redis.child.kill('SIGSTOP');
+  expect((await submit()).error.code).toBe('STORE_UNAVAILABLE');
+  redis.child.kill('SIGCONT');
+  expect([(await reaches(id, 'completed', 50_000)).attempts, simulator.calls.length]).toEqual([0, 1]);
+  expect(JSON.parse((await command('list', '--json')).stdout).total).toBe(1);
+});
+
+test('jobs wait once answers have filled their room', async () => {
+  const { submit, behave, job, reaches } = await startQueue({ queue: { maxMebibytesPerTenant: 1, concurrency: 1 } });
+  behave({ text: 'x'.repeat(1_100_000), delayMs: 1000, times: 1 });
+  const [first, second] = [await submit(), await submit()];
+  await expect.poll(async () => (await job(second.id)).error?.message).toContain('no room for its answer');
+  await job(first.id, 'DELETE');
+  await reaches(second.id, 'completed');
+});
+
+test("a job that reuses a deleted one's idempotency key gets its own answer", async () => {
+  const { submit, behave, simulator, job, reaches } = await startQueue();
+  behave({ model: 'dear', delayMs: 300 });
+  const { id } = await submit({}, { 'idempotency-key': 'a' });
+  await expect.poll(() => simulator.calls.length).toBe(1);
+  while (!(await job(id, 'DELETE')).deleted);
+  await submit({ model: 'cheap' }, { 'idempotency-key': 'a' });
+  expect((await reaches(id, 'completed')).response.model).toBe('small');
 });

@@ -112,8 +112,11 @@ test('a strict log lets a call out only once it is on record', async () => {
   expect(
     await postgres.sql("SELECT DISTINCT tenant, alias FROM sluice_test.records WHERE type = 'call_start'"),
   ).toEqual([{ tenant: 'acme', alias: 'chat' }]);
+  await outcome();
+  const [{ count, last }] = await postgres.sql('SELECT count(*)::int, max(seq)::int AS last FROM sluice_test.records');
+  expect(count).toBe(last + 1);
   await postgres.crash();
-  expect([await outcome(), simulator.calls.length]).toEqual(['STORE_UNAVAILABLE', 1]);
+  expect([await outcome(), simulator.calls.length]).toEqual(['STORE_UNAVAILABLE', 2]);
 });
 
 test('replicas migrate at once, records go to their months, and retention drops whole months', async () => {

@@ -3,8 +3,8 @@ import { startRedis } from './redis.ts';
 
 /** Three proxies on one Redis. They wait for it, so that a busy machine cannot make one act alone. */
 export async function startReplicas(resources) {
-  const { url } = await startRedis();
-  const options = { redis: { url, install: 'test' }, storePatienceMs: 60_000 };
+  const redis = await startRedis();
+  const options = { redis: { url: redis.url, install: 'test' }, storePatienceMs: 60_000 };
   const gateways = await Promise.all([0, 1, 2].map(() => startGateway(resources, options)));
 
   /** Keeps two calls under way on each replica until `done`, which is given how many have begun. */
@@ -25,7 +25,7 @@ export async function startReplicas(resources) {
     await Promise.all([...gateways, ...gateways].map(work));
     return seen;
   }
-  return { gateways, load, recordsOf: (type) => gateways.flatMap(({ recordsOf }) => recordsOf(type)) };
+  return { redis, gateways, load, recordsOf: (type) => gateways.flatMap(({ recordsOf }) => recordsOf(type)) };
 }
 
 export const calls = (count) => (begun) => begun >= count;

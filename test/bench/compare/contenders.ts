@@ -10,7 +10,13 @@ import { ANSWERS } from './workloads.ts';
 const HERE = import.meta.dirname;
 const CHAT = '/v1/chat/completions';
 const MODELS = { whole: 'openai', streamed: 'openai', claude: 'anthropic' };
-const LOCAL_TABLES = ['MODEL_COST_MAP', 'ANTHROPIC_BETA_HEADERS', 'BLOG_POSTS', 'AUTOROUTER_PRESETS', 'POLICY_TEMPLATES'];
+const LOCAL_TABLES = [
+  'MODEL_COST_MAP',
+  'ANTHROPIC_BETA_HEADERS',
+  'BLOG_POSTS',
+  'AUTOROUTER_PRESETS',
+  'POLICY_TEMPLATES',
+];
 
 const untranslated = ({ model }) => ({ path: model === 'claude' ? '/v1/messages' : CHAT });
 
@@ -46,7 +52,9 @@ export async function startSluiceProxy(upstream, { size = 10, env } = {}) {
   writeFileSync(join(folder, 'policy.json'), JSON.stringify(policy));
   const flags = ['--config', join(folder, 'policy.json'), '--redis', redis.url, '--audit-log', join(folder, 'audit')];
   const started = performance.now();
-  const daemon = await startDaemon(['serve', ...flags], { env: { SLUICE_AUDIT_KEY: 'key', SLUICE_ADMIN_TOKEN: 'token', ...env } });
+  const daemon = await startDaemon(['serve', ...flags], {
+    env: { SLUICE_AUDIT_KEY: 'key', SLUICE_ADMIN_TOKEN: 'token', ...env },
+  });
   const route = () => ({ path: CHAT, headers: { authorization: `Bearer ${KEY}` } });
   return { ...daemon, pid: daemon.child.pid, storePid: redis.child.pid, startMs: performance.now() - started, route };
 }
@@ -65,7 +73,11 @@ export async function startPortkey(upstream) {
     ...(await serve(process.execPath, args, { env: { NODE_ENV: 'production' } })),
     route: ({ model }) => ({
       path: CHAT,
-      headers: { authorization: 'Bearer none', 'x-portkey-provider': MODELS[model], 'x-portkey-custom-host': `${upstream}/v1` },
+      headers: {
+        authorization: 'Bearer none',
+        'x-portkey-provider': MODELS[model],
+        'x-portkey-custom-host': `${upstream}/v1`,
+      },
     }),
   };
 }
@@ -74,11 +86,19 @@ export async function startLiteLlm(upstream) {
   const cwd = scratchFolder();
   const model_list = Object.entries(MODELS).map(([model_name, vendor]) => ({
     model_name,
-    litellm_params: { model: `${vendor}/${model_name}`, api_key: 'none', api_base: vendor === 'openai' ? `${upstream}/v1` : upstream },
+    litellm_params: {
+      model: `${vendor}/${model_name}`,
+      api_key: 'none',
+      api_base: vendor === 'openai' ? `${upstream}/v1` : upstream,
+    },
   }));
   writeFileSync(join(cwd, 'config.yaml'), JSON.stringify({ model_list, general_settings: { master_key: KEY } }));
   // Without these it would fetch tables from the internet as it starts.
-  const env = { ...Object.fromEntries(LOCAL_TABLES.map((name) => [`LITELLM_LOCAL_${name}`, 'True'])), LITELLM_LOG: 'ERROR', HF_HUB_OFFLINE: '1' };
+  const env = {
+    ...Object.fromEntries(LOCAL_TABLES.map((name) => [`LITELLM_LOCAL_${name}`, 'True'])),
+    LITELLM_LOG: 'ERROR',
+    HF_HUB_OFFLINE: '1',
+  };
   const args = (port) => ['--config', 'config.yaml', '--host', '127.0.0.1', '--port', port];
   return {
     ...(await serve(join(await peers(), 'python/bin/litellm'), args, { cwd, env })),

@@ -18,7 +18,12 @@ test('the time to be ready, and memory at rest', async () => {
     starts.push([Math.round(startMs), megabytesOf(pid)]);
     await stop();
   }
-  const [ms, megabytes] = [0, 1].map((column) => quantile(starts.map((start) => start[column]), 0.5));
+  const [ms, megabytes] = [0, 1].map((column) =>
+    quantile(
+      starts.map((start) => start[column]),
+      0.5,
+    ),
+  );
   console.log(`Ready in ${ms} ms, and ${megabytes} MB at rest (medians of 5)`);
   expect([ms < 1000, megabytes < 120]).toEqual([true, true]);
 });
@@ -27,7 +32,11 @@ test('the memory of 5,000 open streams', async () => {
   const { url, pid, route, adminUrl } = await startSluiceProxy((await startProvider([{ fault: 'stall' }])).url);
   const pool = new Pool(url);
   onTestFinished(() => pool.destroy());
-  const options = { method: 'POST', ...route(), body: JSON.stringify({ ...FIRST, ...STREAM, messages: FIRST.messages, max_tokens: 1000 }) };
+  const options = {
+    method: 'POST',
+    ...route(),
+    body: JSON.stringify({ ...FIRST, ...STREAM, messages: FIRST.messages, max_tokens: 1000 }),
+  };
   for (let open = 0; open < STREAMS; open += 100) {
     const opened = await Promise.all(Array.from({ length: 100 }, () => pool.request(options)));
     for (const { body } of opened) body.on('error', () => {}).resume();
@@ -40,9 +49,13 @@ test('the memory of 5,000 open streams', async () => {
 
 test('the cost of a call in a small policy and a large one', async () => {
   const { url } = await startProvider();
-  const loads = [loadOn(await startSluiceProxy(url), FIRST), loadOn(await startSluiceProxy(url, { size: 10_000 }), FIRST)];
+  const loads = [
+    loadOn(await startSluiceProxy(url), FIRST),
+    loadOn(await startSluiceProxy(url, { size: 10_000 }), FIRST),
+  ];
   const costs = [[], []];
-  for (let round = 0; round < 8; round++) for (const [index, load] of loads.entries()) costs[index].push((await load.flood(2000)).cpu);
+  for (let round = 0; round < 8; round++)
+    for (const [index, load] of loads.entries()) costs[index].push((await load.flood(2000)).cpu);
   const [small, large] = costs.map((all) => Math.round(quantile(all.slice(3), 0.5)));
   console.log(`A call takes ${small} µs among 10 keys and aliases, and ${large} µs among 10,000`);
   expect(large / small).toBeLessThan(1.15);

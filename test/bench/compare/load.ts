@@ -9,10 +9,15 @@ const CALLERS = 32;
 export const cpuOf = (pid) =>
   pid === undefined
     ? 0
-    : readdirSync(`/proc/${pid}/task`).reduce((sum, task) => sum + Number.parseInt(readFileSync(`/proc/${pid}/task/${task}/schedstat`, 'utf8'), 10) / 1000, 0);
+    : readdirSync(`/proc/${pid}/task`).reduce(
+        (sum, task) => sum + Number.parseInt(readFileSync(`/proc/${pid}/task/${task}/schedstat`, 'utf8'), 10) / 1000,
+        0,
+      );
 
 export const megabytesOf = (pid, field = 'VmRSS') =>
-  Math.round((Number(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) * 1024) / 1e6);
+  Math.round(
+    (Number(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) * 1024) / 1e6,
+  );
 
 export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(share * (values.length - 1))];
 
@@ -21,13 +26,19 @@ export function loadOn({ url, pid, storePid, route }, request) {
   const pool = new Pool(url);
   onTestFinished(() => pool.destroy());
   const { path, headers } = route(request);
-  const options = { method: 'POST', path, headers: { 'content-type': 'application/json', ...headers }, body: Buffer.from(JSON.stringify({ max_tokens: 1000, ...request })) };
+  const options = {
+    method: 'POST',
+    path,
+    headers: { 'content-type': 'application/json', ...headers },
+    body: Buffer.from(JSON.stringify({ max_tokens: 1000, ...request })),
+  };
 
   async function call() {
     const started = performance.now();
     const { statusCode, body } = await pool.request(options);
     const text = await body.text();
-    if (statusCode !== 200 || !text.includes('last')) throw new Error(`${url} answered ${statusCode}: ${text.slice(-300)}`);
+    if (statusCode !== 200 || !text.includes('last'))
+      throw new Error(`${url} answered ${statusCode}: ${text.slice(-300)}`);
     return performance.now() - started;
   }
 

@@ -3,5 +3,10 @@ import { Server } from 'node:net';
 
 const { listen } = Server.prototype;
 Server.prototype.listen = function (port, ...rest) {
-  return listen.call(this, Number(port), '127.0.0.1', rest.find((one) => typeof one === 'function'));
+  return listen.call(
+    this,
+    Number(port),
+    '127.0.0.1',
+    rest.find((one) => typeof one === 'function'),
+  );
 };

@@ -14,7 +14,13 @@ const median = (values) => quantile(values, 0.5);
 
 /** Contenders take turns within each round, so that a change in the machine falls on them all. */
 async function measure(contenders, request) {
-  const entries = Object.entries(contenders).map(([name, contender]) => ({ name, contender, load: loadOn(contender, request), floods: [], times: [] }));
+  const entries = Object.entries(contenders).map(([name, contender]) => ({
+    name,
+    contender,
+    load: loadOn(contender, request),
+    floods: [],
+    times: [],
+  }));
   for (const { load } of entries) await load.flood(...WARM_UP);
   for (let round = 0; round < ROUNDS; round++) {
     for (const entry of entries) {
@@ -39,16 +45,42 @@ async function measure(contenders, request) {
 test('Sluice beside a bare relay, Portkey and LiteLLM', { timeout: 1_800_000 }, async () => {
   const direct = await startProvider();
   const contenders = { direct };
-  for (const [name, start] of Object.entries({ relay: startRelay, Sluice: startSluiceProxy, Portkey: startPortkey, LiteLLM: startLiteLlm }))
+  for (const [name, start] of Object.entries({
+    relay: startRelay,
+    Sluice: startSluiceProxy,
+    Portkey: startPortkey,
+    LiteLLM: startLiteLlm,
+  }))
     contenders[name] = await start(direct.url);
 
   for (const [index, [workload, request]] of Object.entries(WORKLOADS).entries()) {
     const results = await measure(contenders, request);
     const [relay, sluice, portkey, liteLlm] = results;
     const rows = results.map(({ name, cpu, spread, storeCpu, added, rate, megabytes }) =>
-      [name, Math.round(cpu), spread, Math.round(storeCpu) || '-', Math.round(1e6 / cpu), (cpu / sluice.cpu).toFixed(2), rate, ...added.map((ms) => ms.toFixed(2)), megabytes].map(String),
+      [
+        name,
+        Math.round(cpu),
+        spread,
+        Math.round(storeCpu) || '-',
+        Math.round(1e6 / cpu),
+        (cpu / sluice.cpu).toFixed(2),
+        rate,
+        ...added.map((ms) => ms.toFixed(2)),
+        megabytes,
+      ].map(String),
     );
-    const headings = ['', 'CPU µs', 'RANGE', 'REDIS µs', 'CALLS/S/CORE', '× SLUICE', 'AT CALLS/S', '+P50 ms', '+P99 ms', 'MB'];
+    const headings = [
+      '',
+      'CPU µs',
+      'RANGE',
+      'REDIS µs',
+      'CALLS/S/CORE',
+      '× SLUICE',
+      'AT CALLS/S',
+      '+P50 ms',
+      '+P99 ms',
+      'MB',
+    ];
     console.log([workload, ...table([headings, ...rows], '  ')].join('\n'));
     expect.soft(portkey.cpu / sluice.cpu, `${workload}: against Portkey`).toBeGreaterThanOrEqual(3);
     expect.soft(liteLlm.cpu / sluice.cpu, `${workload}: against LiteLLM`).toBeGreaterThanOrEqual(20);

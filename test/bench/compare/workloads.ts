@@ -6,13 +6,27 @@ const agentHistory = [
   { role: 'system', content: prose(12_000) },
   ...asking('Mend the failing test.'),
   ...Array.from({ length: 96 }, (_, round) => [
-    { role: 'assistant', content: null, tool_calls: [{ id: `call_${round}`, type: 'function', function: { name: 'tool_0', arguments: `{"path":"src/${round}.ts"}` } }] },
+    {
+      role: 'assistant',
+      content: null,
+      tool_calls: [
+        {
+          id: `call_${round}`,
+          type: 'function',
+          function: { name: 'tool_0', arguments: `{"path":"src/${round}.ts"}` },
+        },
+      ],
+    },
     { role: 'tool', tool_call_id: `call_${round}`, content: prose(3700) },
   ]).flat(),
 ];
 const agentTools = Array.from({ length: 12 }, (_, index) => ({
   type: 'function',
-  function: { name: `tool_${index}`, description: prose(300), parameters: { type: 'object', properties: { path: { type: 'string' } } } },
+  function: {
+    name: `tool_${index}`,
+    description: prose(300),
+    parameters: { type: 'object', properties: { path: { type: 'string' } } },
+  },
 }));
 
 /** What the simulated provider says for each model. */
