@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
 import { periodAt } from '../policy/limits/period.ts';
 import type { Budget, Selector } from '../policy/limits/types.ts';
 import type { CounterClaim } from './backend.ts';
@@ -10,6 +11,12 @@ const KEEP_AFTER_PERIOD_MS = 2 * 86_400_000;
 export const userPart = ({ per }: Selector, user: string | undefined): string =>
   per ? `:u:${user === undefined ? '' : createHash('sha256').update(user).digest('base64url').slice(0, 22)}` : '';
 
+const hours = new LRUCache<number, string>({
+  max: 16,
+  memoMethod: (start) => new Date(start).toISOString().slice(0, 13),
+});
+const hourOf = (start: number) => hours.memo(start);
+
 /** A claim to none of a budget. The period is part of the key, so nothing ever needs resetting. */
 export function budgetCounter(
   budget: Pick<Budget, 'id' | 'per' | 'period' | 'amount'>,
@@ -17,6 +24,6 @@ export function budgetCounter(
   now: number,
 ): CounterClaim {
   const { start, end } = periodAt(budget.period, now);
-  const key = `budget:${budget.id}:${new Date(start).toISOString().slice(0, 13)}${userPart(budget, user)}`;
+  const key = `budget:${budget.id}:${hourOf(start)}${userPart(budget, user)}`;
   return { kind: 'counter', key, limit: budget.amount, amount: 0, hold: '', ttlMs: end - now + KEEP_AFTER_PERIOD_MS };
 }

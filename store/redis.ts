@@ -1,14 +1,24 @@
 import { Cluster } from 'ioredis';
-import { type Applied, type Backend, type Change, type Claim, leasesKey, type Reading } from './backend.ts';
+import type { Applied, Backend, Change, Claim, ClaimState, Reading } from './backend.ts';
 import { PHASES } from './breaker.ts';
 import { connect, keyPrefix, type RedisClient, type RedisSettings } from './redis-client.ts';
 import { SCRIPT } from './script.ts';
+import { type Mode, type Reply, ScriptBatch } from './script-batch.ts';
 
-type Reply = [now: string, ...rows: string[][]];
+type Rows = [now: number, rows: number[][]];
+
+interface Gathering {
+  readonly batch: ScriptBatch;
+  readonly reply: Promise<Reply>;
+}
+
+/** A script blocks Redis while it runs. */
+const MAX_BATCH_ITEMS = 256;
 
 export class RedisBackend implements Backend {
   readonly #client: RedisClient<'sluice'>;
   readonly #prefix: string;
+  readonly #gathering = new Map<string, Gathering>();
 
   /** `onFault` hears of each lost connection, after which acknowledged writes may be gone. */
   constructor(settings: RedisSettings, onFault: (cause: Error) => void) {
@@ -25,9 +35,8 @@ export class RedisBackend implements Backend {
     return this.#run('read', scope, claims, 0).then(toReading);
   }
 
-  async apply(scope: string, changes: readonly Change[], leaseMs: number): Promise<Applied> {
-    const [now, ...rows] = await this.#run('apply', scope, changes, leaseMs);
-    return { now: Number(now), shifts: rows.map(([from, to]) => ({ from: Number(from), to: Number(to) })) };
+  apply(scope: string, changes: readonly Change[], leaseMs: number): Promise<Applied> {
+    return this.#run('apply', scope, changes, leaseMs).then(toApplied);
   }
 
   get(keys: readonly string[]): Promise<(string | undefined)[]> {
@@ -57,37 +66,47 @@ export class RedisBackend implements Backend {
     this.#client.disconnect();
   }
 
-  #run(mode: string, scope: string, items: readonly (Claim | Change)[], leaseMs: number): Promise<Reply> {
-    const keys: string[] = [];
-    const declare = (key: string) => keys.push(`${this.#prefix}{${scope}}:${key}`);
-    const indexed = items.map((item) => {
-      const key = declare(item.key);
-      if ('ttlMs' in item) declare(leasesKey(item.key));
-      return {
-        ...item,
-        key,
-        share: 'share' in item && item.share ? { ...item.share, key: declare(item.share.key) } : undefined,
-      };
-    });
-    return this.#client.sluice(keys.length, ...keys, mode, leaseMs, JSON.stringify(indexed)) as Promise<Reply>;
+  /** What is asked in one turn of the event loop goes out together: all of it, or on a cluster each scope's. */
+  #run(mode: Mode, scope: string, items: readonly (Claim | Change)[], leaseMs: number): Promise<Rows> {
+    const group = this.#client instanceof Cluster ? scope : '';
+    const open = this.#gathering.get(group);
+    const { batch, reply } = open && open.batch.size < MAX_BATCH_ITEMS ? open : this.#gather(group);
+    const place = batch.add(mode, scope, items, leaseMs);
+    return reply.then(([now, results]) => [now, results[place] ?? []]);
+  }
+
+  #gather(group: string): Gathering {
+    const batch = new ScriptBatch(this.#prefix);
+    const reply = new Promise((resolve) => {
+      setImmediate(() => {
+        if (this.#gathering.get(group)?.batch === batch) this.#gathering.delete(group);
+        resolve(this.#client.sluice(batch.keys.length, ...batch.keys, batch.text));
+      });
+    }).then((text): Reply => JSON.parse(text as string));
+    const gathering = { batch, reply };
+    this.#gathering.set(group, gathering);
+    return gathering;
   }
 }
 
-function toReading([now, ...rows]: Reply): Reading {
-  const states = rows.map(([fits, level, held, fromShare, phase, epoch, cooldownLeft, restLeft]) => ({
-    fits: fits === '1',
-    level: Number(level),
-    held: Number(held),
-    fromShare: fromShare === '1',
-    breaker:
-      phase === undefined
-        ? undefined
-        : {
-            phase: PHASES[Number(phase)] ?? 'closed',
-            epoch: Number(epoch),
-            cooldownLeftMs: Number(cooldownLeft),
-            restLeftMs: Number(restLeft),
-          },
-  }));
-  return { granted: states.every(({ fits }) => fits), now: Number(now), states };
+function toState([
+  fits,
+  level = 0,
+  held = 0,
+  fromShare,
+  phase,
+  epoch = 0,
+  cooldownLeftMs = 0,
+  restLeftMs = 0,
+]: number[]): ClaimState {
+  const breaker =
+    phase === undefined ? undefined : { phase: PHASES[phase] ?? 'closed', epoch, cooldownLeftMs, restLeftMs };
+  return { fits: fits === 1, level, held, fromShare: fromShare === 1, breaker };
 }
+
+function toReading([now, rows]: Rows): Reading {
+  const states = rows.map(toState);
+  return { granted: states.every(({ fits }) => fits), now, states };
+}
+
+const toApplied = ([now, rows]: Rows): Applied => ({ now, shifts: rows.map(([from = 0, to = 0]) => ({ from, to })) });

@@ -1,14 +1,14 @@
 import { BREAKER_SCRIPT } from './breaker-script.ts';
 
 /**
- * The one script behind `Backend`; memory.ts is the same logic in TypeScript. ARGV is a mode, a lease and a JSON list
- * in which each `key` is an index into KEYS. A counter has two keys: a hash of amounts, and a sorted set of leases.
+ * The one script behind `Backend`; memory.ts is the same logic in TypeScript. ARGV is a batch of operations in
+ * JSON, which script-batch.ts writes. A counter has two keys: a hash of amounts, and a sorted set of leases.
  *
  * A counter's hash holds `spent`, `held`, `mark` (the spend that has been reported), `w:WRITER` totals, `h:ID` holds,
  * and `x:ID` holds that were charged on expiry. Lua prints only 14 digits, so every number leaves through a format.
  */
 export const SCRIPT = `
-local mode, lease, items = ARGV[1], tonumber(ARGV[2]), cjson.decode(ARGV[3])
+local lease
 local clock = redis.call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
 
@@ -122,10 +122,9 @@ local function settle(change)
   return mark, spent
 end
 
-local reply = { whole(now) }
-
-if mode == 'apply' then
-  for _, change in ipairs(items) do
+local function apply(changes)
+  local rows = {}
+  for index, change in ipairs(changes) do
     local from, to = 0, 0
     if change.kind == 'refill' then setLevel(change, levelOf(change) + change.amount)
     elseif change.kind == 'lower' then setLevel(change, math.min(levelOf(change), change.level))
@@ -134,22 +133,34 @@ if mode == 'apply' then
     elseif change.kind == 'hold' then placeHold(change)
     elseif change.kind == 'breaker' then from, to = changeBreaker(change)
     else from, to = settle(change) end
-    table.insert(reply, { whole(from), whole(to) })
+    rows[index] = '[' .. whole(from) .. ',' .. whole(to) .. ']'
   end
-  return reply
+  return rows
 end
 
-local granted, found = true, {}
-for index, claim in ipairs(items) do
-  local fits, level, held, fromShare, view = inspect(claim)
-  fits = fits or claim.forced == true
-  granted = granted and fits
-  if fromShare then claim.shareLevel = levelOf(claim.share) end
-  found[index] = { level, fromShare, view }
-  table.insert(reply, { fits and '1' or '0', exact(level), whole(held), fromShare and '1' or '0', unpack(view or {}) })
+local function judge(claims, takes)
+  local rows, found = {}, {}
+  for index, claim in ipairs(claims) do
+    local fits, level, held, fromShare, view = inspect(claim)
+    fits = fits or claim.forced == true
+    takes = takes and fits
+    if fromShare then claim.shareLevel = levelOf(claim.share) end
+    found[index] = { level, fromShare, view }
+    rows[index] = '[' .. table.concat({ fits and 1 or 0, exact(level), whole(held), fromShare and 1 or 0, unpack(view or {}) }, ',') .. ']'
+  end
+  for index, claim in ipairs(takes and claims or {}) do take(claim, unpack(found[index])) end
+  return rows
 end
-if granted and mode == 'take' then
-  for index, claim in ipairs(items) do take(claim, unpack(found[index])) end
+
+local results = {}
+for number, operation in ipairs(cjson.decode(ARGV[1])) do
+  local mode, items, places = operation[1], operation[3], operation[4]
+  lease = operation[2]
+  for index, item in ipairs(items) do
+    item.key = places[2 * index - 1]
+    if item.share then item.share.key = places[2 * index] end
+  end
+  results[number] = '[' .. table.concat(mode == 'apply' and apply(items) or judge(items, mode == 'take'), ',') .. ']'
 end
-return reply
+return '[' .. whole(now) .. ',[' .. table.concat(results, ',') .. ']]'
 `;

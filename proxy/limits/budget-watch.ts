@@ -31,7 +31,7 @@ export class BudgetWatch {
 
   /** The store reports each stretch of spend to one replica, so each threshold alerts once in a period. */
   onSpend(
-    { budget, owner }: Need,
+    { budget, owner }: Pick<Need, 'budget' | 'owner'>,
     { tenant, user }: { tenant: string; user: string | undefined },
     now: number,
     from: number,

@@ -7,7 +7,7 @@ const MAX_COUNTERS = 200_000;
 const MAX_UNSENT = 200_000;
 /** A failover can lose the writes that were acknowledged just before it. */
 const RECENT_MS = 30_000;
-const MAX_RECENT = 50_000;
+const MAX_RECENT = 25_000;
 
 /** All that one writer has spent on one counter. The ledger stores these. */
 export interface Total {
@@ -26,7 +26,10 @@ export class Journal {
     sizeCalculation: () => 1,
   });
   readonly #unsent = new Map<string, Scoped>();
-  readonly #recent = new Map<string, { entry: Scoped; at: number }>();
+  /** These hold only the change, and so do not keep its call in memory. */
+  #recent: Scoped[] = [];
+  #earlier: Scoped[] = [];
+  #recentSince = 0;
 
   #changed: Set<Total> | undefined;
 
@@ -72,22 +75,24 @@ export class Journal {
 
   acknowledge(entries: readonly Scoped[], now: number): void {
     for (const entry of entries) {
+      if (entry.change.kind !== 'settle' && entry.change.kind !== 'free') continue;
       const id = identityOf(entry);
       if (this.#unsent.get(id) !== entry) continue;
       this.#unsent.delete(id);
-      this.#recent.delete(id);
-      this.#recent.set(id, { entry, at: now });
+      this.#recent.push({ scope: entry.scope, change: entry.change });
     }
-    for (const [id, { at }] of this.#recent) {
-      if (at > now - RECENT_MS && this.#recent.size <= MAX_RECENT) break;
-      this.#recent.delete(id);
-    }
+    if (now - this.#recentSince < RECENT_MS && this.#recent.length < MAX_RECENT) return;
+    this.#earlier = this.#recent;
+    this.#recent = [];
+    this.#recentSince = now;
   }
 
   /** Treats what was lately acknowledged as unsent. */
   doubtRecent(): void {
-    for (const [id, { entry }] of this.#recent) if (!this.#unsent.has(id)) this.#unsent.set(id, entry);
-    this.#recent.clear();
+    for (const entry of [...this.#earlier, ...this.#recent].reverse())
+      if (!this.#unsent.has(identityOf(entry))) this.note(entry);
+    this.#earlier = [];
+    this.#recent = [];
   }
 
   /** Likewise every total, for a store that may have forgotten anything. */

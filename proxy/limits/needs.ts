@@ -3,9 +3,9 @@
 import type { Capacity } from '../../crds/schema/limits.ts';
 import { periodAt } from '../../policy/limits/period.ts';
 import { describeScope } from '../../policy/limits/select.ts';
-import type { Budget, Limit, Settings } from '../../policy/limits/types.ts';
+import type { Budget, Limit, Selector, Settings } from '../../policy/limits/types.ts';
 import type { Step } from '../../policy/plan/types.ts';
-import { GLOBAL_SCOPE, providerScope, tenantScope } from '../../store/backend.ts';
+import { type Claim, GLOBAL_SCOPE, providerScope, tenantScope } from '../../store/backend.ts';
 import { budgetCounter, userPart } from '../../store/budget-counter.ts';
 import type { Ticket } from './ticket.ts';
 
@@ -16,7 +16,7 @@ export interface Need extends Ticket {
   /** Whose it is, in words. */
   readonly owner: string;
   readonly measure: Measure | Budget['unit'];
-  readonly limit?: Limit;
+  readonly limit?: Limit | undefined;
   readonly budget?: Budget;
 }
 
@@ -46,50 +46,63 @@ interface Shape extends Capacity {
 type Origin = Pick<Need, 'scope' | 'source' | 'owner' | 'limit'>;
 
 function capacityNeeds(
-  origin: Origin,
+  { scope, source, owner, limit: declared }: Origin,
   { key, rpm, tpm, concurrent, burst = rpm, reserve = 0, guarantee }: Shape,
   { hold, tokens, yields }: Usage,
 ): Need[] {
   const left = yields ? LEFT_BY_JOBS : 0;
   const part = guarantee?.part ?? 0;
-  function bucket(measure: Measure, perMinute: number, capacity: number, cost: number): Need {
+  const needs: Need[] = [];
+  const add = (measure: Measure, claim: Claim) => needs.push({ scope, source, owner, limit: declared, measure, claim });
+  function addBucket(measure: Measure, perMinute: number, capacity: number, cost: number): void {
     const own = `${key}:${measure}:${perMinute}:${capacity}`;
     const share = guarantee && {
       key: `${own}:${guarantee.feature}`,
       capacity: capacity * part,
       perMinute: perMinute * part,
     };
-    return {
-      ...origin,
-      measure,
-      claim: { kind: 'bucket', key: own, capacity, perMinute, cost, floor: capacity * Math.max(reserve, left), share },
-    };
+    add(measure, {
+      kind: 'bucket',
+      key: own,
+      capacity,
+      perMinute,
+      cost,
+      floor: capacity * Math.max(reserve, left),
+      share,
+    });
   }
-  const needs: Need[] = [];
-  if (rpm) needs.push(bucket('rpm', rpm, burst ?? rpm, 1));
-  if (tpm) needs.push(bucket('tpm', tpm, tpm, tokens));
+  if (rpm) addBucket('rpm', rpm, burst ?? rpm, 1);
+  if (tpm) addBucket('tpm', tpm, tpm, tokens);
   if (concurrent) {
     const limit = Math.floor(Math.min(concurrent - concurrent * reserve, Math.max(1, concurrent - concurrent * left)));
     const share = guarantee && { key: `${key}:slots:${guarantee.feature}`, limit: Math.floor(concurrent * part) };
-    needs.push({
-      ...origin,
-      measure: 'concurrent',
-      claim: { kind: 'slots', key: `${key}:slots`, limit, hold, share },
-    });
+    add('concurrent', { kind: 'slots', key: `${key}:slots`, limit, hold, share });
   }
   return needs;
 }
 
+const owners = new WeakMap<Selector, string>();
+
+/** A limit or a budget belongs to one tenant, so its description is made once. */
+function ownerOf(tenant: string, selector: Selector): string {
+  if (!owners.has(selector)) owners.set(selector, describeScope(tenant, selector));
+  return owners.get(selector) as string;
+}
+
 export function limitNeeds(limit: Limit, usage: Usage): Need[] {
   const { tenant, feature = '', user } = usage;
-  const part = limit.reserved && Object.hasOwn(limit.reserved, feature) ? limit.reserved[feature] : undefined;
+  const { id, rpm, tpm, concurrent, burst, reserved } = limit;
+  const part = reserved && Object.hasOwn(reserved, feature) ? reserved[feature] : undefined;
   const shape = {
-    ...limit,
-    key: `limit:${limit.id}${userPart(limit, user)}`,
+    key: `limit:${id}${userPart(limit, user)}`,
+    rpm,
+    tpm,
+    concurrent,
+    burst,
     guarantee: part ? { feature, part } : undefined,
   };
   return capacityNeeds(
-    { scope: tenantScope(tenant), source: 'tenant', owner: describeScope(tenant, limit), limit },
+    { scope: tenantScope(tenant), source: 'tenant', owner: ownerOf(tenant, limit), limit },
     shape,
     usage,
   );
@@ -101,10 +114,10 @@ export function providerNeeds({ provider, model, facts }: Step, interactive: boo
   const origin = { scope: providerScope(provider.name), source: 'provider' } as const;
   return [
     ...(facts?.limits
-      ? capacityNeeds({ ...origin, owner: 'the model' }, { ...facts.limits, key: `model:${model}`, reserve }, usage)
+      ? capacityNeeds({ owner: 'the model', ...origin }, { key: `model:${model}`, reserve, ...facts.limits }, usage)
       : []),
     ...(provider.limits
-      ? capacityNeeds({ ...origin, owner: 'its provider' }, { ...provider.limits, key: 'account', reserve }, usage)
+      ? capacityNeeds({ owner: 'its provider', ...origin }, { key: 'account', reserve, ...provider.limits }, usage)
       : []),
   ];
 }
@@ -122,7 +135,7 @@ export function overflowNeeds({ rpm, tpm, maxTenantShare }: NonNullable<Settings
 export const budgetNeed = (budget: Budget, { tenant, user }: Pick<Usage, 'tenant' | 'user'>, now: number): Need => ({
   scope: tenantScope(tenant),
   source: 'tenant',
-  owner: describeScope(tenant, budget),
+  owner: ownerOf(tenant, budget),
   measure: budget.unit,
   budget,
   since: periodAt(budget.period, now).start,

@@ -95,18 +95,18 @@ export class SharedState {
   /** Replaces each ticket with what was used of it. It returns at once, and the store is told in the background. */
   settle(tickets: readonly Ticket[], usedOf: (ticket: Ticket) => number): void {
     const changes: Scoped[] = [];
-    const counted = new Set<string>();
+    const counted: Ticket[] = [];
     for (const ticket of tickets) {
       const taken = this.#taken.get(ticket);
       if (!taken) continue;
       this.#taken.delete(ticket);
       const { claim } = ticket;
       // Two limits can count the same thing, and it is counted once.
-      const repeated = counted.has(counterId(ticket));
-      counted.add(counterId(ticket));
+      const repeated = counted.some(({ scope, claim: { key } }) => key === claim.key && scope === ticket.scope);
+      counted.push(ticket);
       const used = repeated && claim.kind === 'counter' ? 0 : usedOf(ticket);
       if (taken.local) this.#settleAlone(taken, taken.local, used);
-      else this.#noteSpend(ticket, used);
+      else if (claim.kind === 'counter') this.#noteSpend(ticket, used);
       if (taken.carriedOver) void applyEach(this.link.standIn, returnsOf(ticket, taken.state, used));
       if (claim.kind === 'counter') {
         const entry = this.link.journal.spend(ticket, taken.shared ? claim : { ...claim, hold: '' }, used);

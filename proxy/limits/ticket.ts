@@ -1,4 +1,12 @@
-import { type Backend, type Change, type Claim, type ClaimState, leasesKey } from '../../store/backend.ts';
+import {
+  type Applied,
+  type Backend,
+  type Change,
+  type Claim,
+  type ClaimState,
+  leasesKey,
+  type Reading,
+} from '../../store/backend.ts';
 
 /** A claim in its scope. */
 export interface Ticket {
@@ -21,54 +29,48 @@ export const LEASE_MS = 10_000;
 const MAX_BATCH = 200;
 
 /** Runs an operation on each scope's items, all at once, and returns the results in the order of the items. */
-export async function perScope<Item extends { scope: string }, Result>(
+function perScope<Item extends { scope: string }, Part, Outcome, Result>(
   items: readonly Item[],
-  run: (scope: string, items: Item[]) => Promise<readonly Result[]>,
+  partOf: (item: Item) => Part,
+  run: (scope: string, parts: Part[]) => Promise<Outcome>,
+  resultsOf: (outcome: Outcome) => readonly Result[],
   batchSize = Infinity,
 ): Promise<Result[]> {
-  const batches = new Map<string, { scope: string; items: Item[]; places: number[] }[]>();
+  const batches: { scope: string; parts: Part[]; places: number[] }[] = [];
+  const latest = new Map<string, (typeof batches)[number]>();
   items.forEach((item, place) => {
-    const { scope } = item;
-    const list = batches.get(scope) ?? [];
-    batches.set(scope, list);
-    const last = list.at(-1);
-    if (!last || last.items.length >= batchSize) list.push({ scope, items: [item], places: [place] });
-    else {
-      last.items.push(item);
-      last.places.push(place);
+    let batch = latest.get(item.scope);
+    if (!batch || batch.parts.length >= batchSize) {
+      batch = { scope: item.scope, parts: [], places: [] };
+      batches.push(batch);
+      latest.set(item.scope, batch);
     }
+    batch.parts.push(partOf(item));
+    batch.places.push(place);
   });
-  const results: Result[] = [];
-  await Promise.all(
-    [...batches.values()].flat().map(async (batch) => {
-      const found = await run(batch.scope, batch.items);
-      for (const [index, place] of batch.places.entries()) results[place] = found[index] as Result;
-    }),
-  );
-  return results;
+  return Promise.all(batches.map(({ scope, parts }) => run(scope, parts))).then((outcomes) => {
+    const results: Result[] = new Array(items.length);
+    batches.forEach(({ places }, number) => {
+      const found = resultsOf(outcomes[number] as Outcome);
+      for (let index = 0; index < places.length; index++) results[places[index] as number] = found[index] as Result;
+    });
+    return results;
+  });
 }
 
-const claimsOf = (tickets: readonly Ticket[]) => tickets.map(({ claim }) => claim);
+const claimOf = ({ claim }: Ticket) => claim;
+const changeOf = ({ change }: Scoped) => change;
+const statesOf = ({ states }: Reading) => states;
+const shiftsOf = ({ shifts }: Applied) => shifts;
 
 export const takeEach = (backend: Backend, tickets: readonly Ticket[]): Promise<ClaimState[]> =>
-  perScope(tickets, async (scope, some) => (await backend.take(scope, claimsOf(some), LEASE_MS)).states);
+  perScope(tickets, claimOf, (scope, claims) => backend.take(scope, claims, LEASE_MS), statesOf);
 
 export const readEach = (backend: Backend, tickets: readonly Ticket[]): Promise<ClaimState[]> =>
-  perScope(tickets, async (scope, some) => (await backend.read(scope, claimsOf(some))).states, MAX_BATCH);
+  perScope(tickets, claimOf, (scope, claims) => backend.read(scope, claims), statesOf, MAX_BATCH);
 
 export const applyEach = (backend: Backend, changes: readonly Scoped[]) =>
-  perScope(
-    changes,
-    async (scope, some) =>
-      (
-        await backend.apply(
-          scope,
-          some.map(({ change }) => change),
-          LEASE_MS,
-        )
-      ).shifts,
-    MAX_BATCH,
-  );
+  perScope(changes, changeOf, (scope, some) => backend.apply(scope, some, LEASE_MS), shiftsOf, MAX_BATCH);
 
 /** The changes that keep a claim alive, or bring it back. */
 export function renewalsOf({ scope, claim }: Ticket, state: ClaimState | undefined): Scoped[] {
