@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 
 export const KEY_ENTROPY_BYTES = 32;
 
 /** A fixed prefix lets secret scanners recognise a leaked key. */
 export const formatKey = (entropy: Buffer): string => `sk-sluice-${entropy.toString('base64url')}`;
 
-export const keyDigest = (key: string): string => createHash('sha256').update(key).digest('hex');
+export const keyDigest = (key: string): string => hash('sha256', key);

@@ -21,7 +21,7 @@ export function costOf(usage: Usage, price: Price, multiplier = 1): bigint {
   const prompt = promptTokens(usage);
   const { rates } = price.tiers.find(({ aboveInputTokens }) => prompt > aboveInputTokens) ?? price;
   let total = 0n;
-  for (const bucket of BUCKETS) total += BigInt(usage[bucket]) * BigInt(rates[bucket]);
+  for (const bucket of BUCKETS) if (usage[bucket] > 0) total += BigInt(usage[bucket]) * BigInt(rates[bucket]);
   return (total * BigInt(Math.round(multiplier * 1000)) + DIVISOR - 1n) / DIVISOR;
 }
 

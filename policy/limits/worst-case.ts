@@ -1,7 +1,7 @@
 import { outputCap } from '../plan/params.ts';
 import type { Demand, Step } from '../plan/types.ts';
 import { costOf, multiplierOf } from '../pricing.ts';
-import type { Price, Rates } from '../snapshot.ts';
+import type { Price } from '../snapshot.ts';
 import { NO_USAGE } from '../usage.ts';
 
 /** Nano-dollars and tokens. */
@@ -23,14 +23,12 @@ const inputBoundOf = ({ facts }: Step, { inputBound, choices }: Demand) =>
 
 /** The dearest of the rates that could apply to a prompt of up to this many tokens, as a price with no tiers. */
 function dearest(price: Price, inputBound: number): Price {
-  const possible = [price, ...price.tiers.filter(({ aboveInputTokens }) => inputBound > aboveInputTokens)];
-  const most = (...buckets: (keyof Rates)[]) =>
-    Math.max(...possible.flatMap(({ rates }) => buckets.map((bucket) => rates[bucket])));
-  return {
-    ...price,
-    tiers: [],
-    rates: { ...price.rates, input: most('input', 'cacheRead', 'cacheWrite', 'cacheWrite1h'), output: most('output') },
-  };
+  let [input, output] = [0, 0];
+  for (const { rates } of [price, ...price.tiers.filter(({ aboveInputTokens }) => inputBound > aboveInputTokens)]) {
+    input = Math.max(input, rates.input, rates.cacheRead, rates.cacheWrite, rates.cacheWrite1h);
+    output = Math.max(output, rates.output);
+  }
+  return { ...price, tiers: [], rates: { ...price.rates, input, output } };
 }
 
 /** The most that a step can use under an output cap. */

@@ -89,7 +89,7 @@ export class Admission {
       if (!verdict) throw storeUnavailable();
 
       const findings = findingsOf(needs, verdict);
-      if (!this.#standing) call.rateHeaders = { ...call.rateHeaders, ...rateHeaders(findings, verdict.granted) };
+      if (!this.#standing) Object.assign(call.rateHeaders, rateHeaders(findings, verdict.granted));
       this.#note(step, findings, verdict.local);
       if (this.#gateway.health.of(step).heldInEpoch !== undefined) {
         this.#gateway.state.release(needs);
@@ -146,7 +146,8 @@ export class Admission {
 
   #rates({ limits }: Route, usage: Usage): Need[] {
     const { overflow } = settingsOf(this.#call.policy.snapshot);
-    const own = limits.flatMap((limit) => limitNeeds(limit, usage));
+    const own: Need[] = [];
+    for (const limit of limits) own.push(...limitNeeds(limit, usage));
     return this.#call.borrowed && overflow
       ? [...own.filter((need) => !isBorrowable(need)), ...overflowNeeds(overflow, usage)]
       : own;
@@ -203,18 +204,10 @@ export class Admission {
       const onSpend = (from: number, to: number) => {
         for (const alike of budgets)
           if (alike.id === budget.id)
-            this.#gateway.budgets.onSpend({ ...need, budget: alike }, usage, receivedAt, from, to);
+            this.#gateway.budgets.onSpend({ owner: need.owner, budget: alike }, usage, receivedAt, from, to);
       };
-      return {
-        ...need,
-        onSpend,
-        claim: {
-          ...need.claim,
-          hold: usage.hold,
-          amount: (hard && hold?.[budget.unit]) || 0,
-          forced: !hard,
-        } as Need['claim'],
-      };
+      Object.assign(need.claim, { hold: usage.hold, amount: (hard && hold?.[budget.unit]) || 0 });
+      return Object.assign(need, { onSpend }, !hard && { claim: { forced: true, ...need.claim } });
     });
     return [
       // A fallback is the same call, so its caller's rates are corrected but cannot refuse it.
@@ -286,7 +279,7 @@ export class Admission {
       (source === 'tenant' || source === 'overflow') && (measure === 'rpm' || measure === 'concurrent');
     this.#standing ??= findings.filter(lasts).map(({ need }) => need);
     const forAttempt = findings.filter((finding) => !lasts(finding));
-    const grant = new Grant(this.#gateway, this.#call, { ...sizing, demand, local, findings: forAttempt });
+    const grant = new Grant(this.#gateway, this.#call, { demand, local, findings: forAttempt, ...sizing });
     this.#grants.push(grant);
     return grant;
   }
@@ -310,10 +303,10 @@ function breakerNeed({ side }: Call, { demand }: Route, { step, kind, rested }: 
   const lastResort = kind === 'lastResort' && !side;
   const isProbe = probeWith === 'traffic' ? kind !== 'hedge' && demand.inputBound > 0 : side?.purpose === 'probe';
   return {
-    ...breakerTicket(step, { hold, probes: isProbe || lastResort ? probes : 0, lastResort, rested }),
     source: 'provider',
     owner: 'the model',
     measure: 'concurrent',
+    ...breakerTicket(step, { hold, probes: isProbe || lastResort ? probes : 0, lastResort, rested }),
   };
 }
 

@@ -53,7 +53,7 @@ export class Attempt {
   charged = 0;
 
   readonly #call: Owner;
-  readonly #controller = new AbortController();
+  readonly #stoppers: ((failure: Failure) => void)[] = [];
   readonly #timers = new Map<TimeLimit, NodeJS.Timeout>();
 
   constructor(call: Owner, move: Move, credentialId: string | undefined) {
@@ -64,8 +64,10 @@ export class Attempt {
     this.credentialId = credentialId;
   }
 
-  get signal(): AbortSignal {
-    return this.#controller.signal;
+  /** Runs once it has failed or been abandoned, and at once if it has. */
+  onStop(stop: (failure: Failure) => void): void {
+    if (this.failure) stop(this.failure);
+    else this.#stoppers.push(stop);
   }
 
   /** Whether it has yet to show anything, good or bad. */
@@ -132,7 +134,7 @@ export class Attempt {
   #stop(failure: Failure, billed: boolean): void {
     if (!this.#end(billed)) return;
     this.failure = failure;
-    this.#controller.abort(failure);
+    for (const stop of this.#stoppers) stop(failure);
   }
 
   /** Only the first ending counts. */

@@ -97,7 +97,8 @@ export class Call {
   interruption: Interruption | undefined;
 
   readonly #started = performance.now();
-  readonly #controller = new AbortController();
+  /** Made only when something waits on it, which most calls never do. */
+  #controller: AbortController | undefined;
   readonly #closers: (() => void)[] = [];
   #options: CallOptions | undefined;
   #deadlineMs = Infinity;
@@ -114,6 +115,8 @@ export class Call {
 
   /** Aborts when the call is interrupted. */
   get signal(): AbortSignal {
+    this.#controller ??= new AbortController();
+    if (this.interruption) this.#controller.abort();
     return this.#controller.signal;
   }
 
@@ -154,7 +157,7 @@ export class Call {
     if (this.interruption) return;
     this.interruption = interruption;
     for (const attempt of this.attempts) attempt.abandon(interruption.failure);
-    this.#controller.abort();
+    this.#controller?.abort();
   }
 
   skip({ provider, model }: Step, { reason, detail, retryAfterMs }: Skip): void {

@@ -17,8 +17,8 @@ export interface Channel {
   /** Keeps the connection alive from now on. Should that begin before `open`, it sends these headers. */
   expectStream(headers: HeaderSet): void;
   open(headers: HeaderSet): void;
-  /** Resolves when the caller is ready for more, or the signal aborts. */
-  write(text: string, signal: AbortSignal): Promise<void>;
+  /** Resolves when the caller is ready for more, or the call is interrupted. */
+  write(text: string, call: { readonly signal: AbortSignal }): Promise<void>;
   end(): void;
 
   /** Sends the error in whichever form is still possible. */

@@ -8,13 +8,13 @@ import type { Gateway } from './gateway.ts';
 import { provenanceHeaders } from './provenance.ts';
 
 export async function deliver(call: Call, answer: Answer): Promise<void> {
-  const { channel, signal } = call;
+  const { channel } = call;
   if ('body' in answer) return channel.send(provenanceHeaders(call), answer.body);
 
   channel.open(provenanceHeaders(call));
   try {
     for (let text: string | undefined = answer.opening; text !== undefined; text = await answer.rest?.next()) {
-      await channel.write(text, signal);
+      await channel.write(text, call);
     }
   } catch (cause) {
     throw cause instanceof Failure ? interruptedError(call) : cause;

@@ -5,8 +5,8 @@ import { asText } from '../json/values.ts';
 import type { OutputCheck } from '../output/check.ts';
 import { Transcript } from '../output/transcript.ts';
 import { classifyResponse, transportFailure } from '../providers/classify.ts';
-import { type ProviderResponse, readBody } from '../providers/client.ts';
 import { Failure } from '../providers/failure.ts';
+import type { ProviderResponse } from '../providers/response.ts';
 import type { Answer } from './answer.ts';
 import type { Attempt } from './attempt.ts';
 import type { Call } from './call.ts';
@@ -74,7 +74,7 @@ async function send(
   { call, route, attempt, binding, onHeaders }: Exchange,
   body: string,
 ): Promise<ProviderResponse> {
-  const { step, credentialId, signal } = attempt;
+  const { step, credentialId } = attempt;
   const { stream } = route.request;
   const onSend = () => attempt.markSent();
   const response = await client.send({
@@ -84,7 +84,7 @@ async function send(
     body,
     secrets: call.policy.credentials,
     credentialId,
-    signal,
+    onStop: (stop) => attempt.onStop(stop),
     onSend,
   });
 
@@ -96,8 +96,8 @@ async function send(
   if (statusCode >= 200 && statusCode < 300) return response;
 
   // The status is enough to go on when the body is slow or cannot be read.
-  const timer = setTimeout(() => response.body.destroy(), ERROR_BODY_TIMEOUT_MS);
-  const text = await readBody(response, MAX_ERROR_BYTES).then(String, () => '');
+  const timer = setTimeout(() => response.destroy(), ERROR_BODY_TIMEOUT_MS);
+  const text = await response.readAll(MAX_ERROR_BYTES).then(String, () => '');
   clearTimeout(timer);
   throw classifyResponse(statusCode, headers, text, Date.now());
 }
@@ -113,7 +113,7 @@ async function gather(
   let begun = 0;
   async function read(response: ProviderResponse): Promise<Buffer> {
     begun++;
-    const bytes = await readBody(response, room);
+    const bytes = await response.readAll(room);
     room -= bytes.length;
     return bytes;
   }

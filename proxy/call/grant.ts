@@ -86,7 +86,7 @@ export class Grant {
       this.#report(attempt);
     }
     const tokens = attempt ? promptTokens(attempt.usage) + attempt.usage.output : 0;
-    const used = { ...charge, rpm: attempt ? 1 : 0, concurrent: 1, tpm: tokens };
+    const used = { rpm: attempt ? 1 : 0, concurrent: 1, tpm: tokens, ...charge };
     const needs = findings.map(({ need }) => need);
     state.settle(needs, (need) => used[(need as Need).measure]);
 

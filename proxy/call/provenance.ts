@@ -66,10 +66,10 @@ export function provenanceHeaders(call: Call): HeaderSet {
       'idempotent-replayed': 'true',
     };
   }
-  const headers = { ...identityHeaders(call), ...call.rateHeaders };
+  const headers: Record<string, string> = Object.assign(identityHeaders(call), call.rateHeaders);
   const { decisive: last, cache } = call;
   if (call.plan) headers['x-sluice-cache'] = cache.status;
-  if (cache.served) return { ...headers, ...hitHeaders(call, cache.served) };
+  if (cache.served) return Object.assign(headers, hitHeaders(call, cache.served));
   if (!last) return headers;
 
   const { step, reason } = fallbackOf(call);

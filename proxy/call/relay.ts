@@ -2,8 +2,8 @@ import type { Ending, FinishReason } from '../dialects/answer.ts';
 import type { StreamCodec } from '../dialects/dialect.ts';
 import { type Frame, Outbox } from '../dialects/sse.ts';
 import { transportFailure } from '../providers/classify.ts';
-import type { ProviderResponse } from '../providers/client.ts';
 import { Failure } from '../providers/failure.ts';
+import type { ProviderResponse } from '../providers/response.ts';
 import type { Attempt } from './attempt.ts';
 
 export interface RelayParts extends StreamCodec {
@@ -22,7 +22,6 @@ const LINGER_MS = 2000;
 /** Carries a provider's stream into the caller's dialect. It reads only when asked, which is the backpressure. */
 export class Relay {
   readonly #parts: RelayParts;
-  readonly #chunks: AsyncIterator<Buffer>;
   readonly #pending = new Outbox();
   #ended = false;
   #handedOverAt = 0;
@@ -30,7 +29,6 @@ export class Relay {
 
   constructor(parts: RelayParts) {
     this.#parts = parts;
-    this.#chunks = parts.response.body[Symbol.asyncIterator]();
   }
 
   /** Reads up to the first content and commits. Until then nothing has been sent, so a failure can fall back. */
@@ -89,11 +87,11 @@ export class Relay {
 
   async #read(): Promise<void> {
     const { parser, reader, response } = this.#parts;
-    const timer = reader.finish && setTimeout(() => response.body.destroy(), LINGER_MS);
+    const timer = reader.finish && setTimeout(() => response.destroy(), LINGER_MS);
     try {
-      const { done, value } = await this.#chunks.next();
-      this.#translate(done ? parser.end() : parser.push(value));
-      if (done || reader.closed) this.#end(undefined);
+      const bytes = await response.read();
+      this.#translate(bytes ? parser.push(bytes) : parser.end());
+      if (!bytes || reader.closed) this.#end(undefined);
     } catch (cause) {
       this.#end(cause instanceof Failure ? cause : transportFailure(cause));
     } finally {
@@ -129,10 +127,10 @@ export class Relay {
 
   /** Reads to the end of the body, so that its connection can be used again. */
   async #release(): Promise<void> {
-    const { body } = this.#parts.response;
-    const timer = setTimeout(() => body.destroy(), LINGER_MS);
-    await this.#chunks.next().catch(() => {});
+    const { response } = this.#parts;
+    const timer = setTimeout(() => response.destroy(), LINGER_MS);
+    await response.read().catch(() => {});
     clearTimeout(timer);
-    body.destroy();
+    response.destroy();
   }
 }

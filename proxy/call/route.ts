@@ -56,10 +56,16 @@ export function planRoute(call: Call, intent: Intent): Route {
 export function weighRoute(call: Call, { request, terms: given, recalled, signals, breached = [] }: Intent): Route {
   const { alias, via, tenant, key, feature, workload, costCeiling } = given;
   const { snapshot } = call.policy;
-  const origins = [...recalled.origins.values()];
+  let inputBound = request.inputBound;
+  const classes = new Set(given.dataClasses);
   // Stored state keeps the classes of the data that went into it, and comes back as input.
-  const terms = { ...given, dataClasses: [...new Set([given, ...origins].flatMap(({ dataClasses }) => dataClasses))] };
-  const demand = { ...request, inputBound: request.inputBound + origins.reduce((sum, { tokens }) => sum + tokens, 0) };
+  for (const { dataClasses, tokens } of recalled.origins.values()) {
+    for (const name of dataClasses) classes.add(name);
+    inputBound += tokens;
+  }
+  const terms = { ...given, dataClasses: [...classes] };
+  const { inputTokens, outputCap, choices, serviceTier, dialect, needs, windowTokens } = request;
+  const demand = { inputTokens, inputBound, outputCap, choices, serviceTier };
 
   const applies = (selector: Selector) =>
     [alias.name, ...via].some((name) => selects(selector, { key: key.name, alias: name, feature }));
@@ -72,8 +78,19 @@ export function weighRoute(call: Call, { request, terms: given, recalled, signal
   );
 
   const facts = {
-    ...demand,
-    ...terms,
+    alias,
+    tenant,
+    dataClasses: terms.dataClasses,
+    strategy: terms.strategy,
+    affinity: terms.affinity,
+    dialect,
+    needs,
+    windowTokens,
+    inputTokens,
+    inputBound,
+    outputCap,
+    choices,
+    serviceTier,
     costCeiling: costCeiling === undefined ? undefined : costCeiling - call.sideCharge,
     budgeted: budgets.some(({ unit }) => unit === 'usd'),
     degraded: breached.length > 0,

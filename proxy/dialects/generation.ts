@@ -46,8 +46,7 @@ export function generationRequest(facts: RequestFacts, caller: CallerCodec): Cal
     }
   }
 
-  return {
-    ...facts,
+  const methods: Omit<CallRequest, keyof RequestFacts> = {
     inexpressibleBy(target) {
       const kind = `${target.type} ${target.dialect}`;
       if (!verdicts.has(kind)) verdicts.set(kind, check(target));
@@ -69,6 +68,7 @@ export function generationRequest(facts: RequestFacts, caller: CallerCodec): Cal
       }
     },
   };
+  return Object.assign(facts, methods);
 }
 
 /** Seals that the gateway wrapped for the caller are unwrapped, so that they are not wrapped twice. */
@@ -94,11 +94,11 @@ function bindNative(caller: CallerCodec, target: Target): Binding {
     bodies: [caller.passThrough(target)],
     headers: caller.nativeHeaders?.(target) ?? {},
     readWhole: ([answer = Buffer.alloc(0)]) => ({
-      ...codecOf(target).readAnswer(utf8.decode(answer)),
       write() {
         if (target.stream) throw new Failure('providerError', 'not_a_stream');
         return answer;
       },
+      ...codecOf(target).readAnswer(utf8.decode(answer)),
     }),
     openStream: streamOf(target, caller.forwardStream),
   };

@@ -1,3 +1,4 @@
+import { StringDecoder } from 'node:string_decoder';
 import { createParser } from 'eventsource-parser';
 import { stringify } from '../json/raw.ts';
 import { Failure } from '../providers/failure.ts';
@@ -17,7 +18,7 @@ const MAX_EVENT_CHARACTERS = 16 * 1024 * 1024;
 
 /** Gives the same frames however the bytes are split, inside a character or a CRLF included. */
 export function sseParser(): FrameParser {
-  const decoder = new TextDecoder();
+  const decoder = new StringDecoder();
   let frames: Frame[] = [];
   const parser = createParser({
     maxBufferSize: MAX_EVENT_CHARACTERS,
@@ -28,20 +29,22 @@ export function sseParser(): FrameParser {
       if (type === 'max-buffer-size-exceeded') throw new Failure('providerError', 'event_too_large');
     },
   });
+  let begun = false;
   const feed = (text: string) => {
     frames = [];
-    parser.feed(text);
+    parser.feed(begun ? text : text.replace(/^\ufeff/, ''));
+    begun ||= text !== '';
     return frames;
   };
   return {
-    push: (chunk) => feed(decoder.decode(chunk, { stream: true })),
+    push: (chunk) => feed(decoder.write(chunk)),
     // Some servers leave out the blank line after their last event.
-    end: () => feed(`${decoder.decode()}\n\n`),
+    end: () => feed(`${decoder.end()}\n\n`),
   };
 }
 
 export const formatFrame = ({ event, data }: Frame): string =>
-  `${event ? `event: ${event}\n` : ''}data: ${data.replaceAll('\n', '\ndata: ')}\n\n`;
+  `${event ? `event: ${event}\n` : ''}data: ${data.includes('\n') ? data.replaceAll('\n', '\ndata: ') : data}\n\n`;
 
 /** An event that names its type in both places, as Anthropic's and the Responses API's do. */
 export const typedEvent = (type: string, members: object = {}): string =>

@@ -7,12 +7,12 @@ import type { Prompt } from './prompt.ts';
 export function answerTidier({ parallelToolCalls, reasoning }: Prompt, identity: AnswerIdentity) {
   const ids = new Set<string>();
 
-  function tidy(event: AnswerEvent): AnswerEvent | [] {
+  function tidy(event: AnswerEvent): AnswerEvent | undefined {
     if (event.type === 'opaque') throw new Failure('invalidOutput', 'untranslatable_output');
     // It would put an empty reasoning block before the text of a caller who expects none.
-    if (event.type === 'seal' && event.optional && !wantsReasoning(reasoning)) return [];
+    if (event.type === 'seal' && event.optional && !wantsReasoning(reasoning)) return undefined;
     // Some providers cannot be told to call one tool at a time. The model asks again for any that it still wants.
-    if ('index' in event && event.index > 0 && parallelToolCalls === false) return [];
+    if ('index' in event && event.index > 0 && parallelToolCalls === false) return undefined;
     if (event.type !== 'toolCall') return event;
     const id = event.id === '' || ids.has(event.id) ? `call_${identity.id.slice(-24)}_${event.index}` : event.id;
     ids.add(id);
@@ -20,7 +20,7 @@ export function answerTidier({ parallelToolCalls, reasoning }: Prompt, identity:
   }
 
   return {
-    events: (events: readonly AnswerEvent[]) => events.flatMap(tidy),
+    events: (events: readonly AnswerEvent[]) => events.map(tidy).filter((event) => event !== undefined),
     ending: (ending: Ending): Ending =>
       ending.finish === 'stop' && ids.size > 0 ? { ...ending, finish: 'tool_calls' } : ending,
   };

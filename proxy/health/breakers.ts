@@ -25,7 +25,7 @@ function placeOf({ provider, model }: Deployment) {
 
 export const breakerTicket = (deployment: Deployment, purpose: Purpose = { hold: '', probes: 0 }): Ticket => ({
   scope: providerScope(deployment.provider.name),
-  claim: { ...placeOf(deployment), ...purpose },
+  claim: Object.assign(placeOf(deployment), purpose),
 });
 
 export const HELD: Skip = { reason: 'breakerOpen', detail: 'an administrator has opened its breaker' };
@@ -55,7 +55,7 @@ export class Breakers {
   async tell(deployment: Deployment, event: BreakerEvent, cause: string, local = false): Promise<Phase | undefined> {
     const { provider, model } = deployment;
     const { link } = this.#state;
-    const change = { ...placeOf(deployment), ...event, rules: breakerRulesOf(provider) };
+    const change = Object.assign(placeOf(deployment), event, { rules: breakerRulesOf(provider) });
     const changes = [{ scope: providerScope(provider.name), change }];
     const told = local ? applyEach(link.standIn, changes) : link.run((backend) => applyEach(backend, changes));
     const [shift] = (await told) ?? [];

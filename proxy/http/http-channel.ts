@@ -68,12 +68,12 @@ export class HttpChannel implements Channel {
 
   open(headers: HeaderSet): void {
     if (this.#response.headersSent) this.#response.write(`: sluice ${JSON.stringify(headers)}\n`);
-    else this.#response.writeHead(200, { ...STREAM_HEADERS, ...headers });
+    else this.#response.writeHead(200, Object.assign({}, STREAM_HEADERS, headers));
   }
 
-  async write(text: string, signal: AbortSignal): Promise<void> {
+  async write(text: string, call: { readonly signal: AbortSignal }): Promise<void> {
     this.#heartbeat?.refresh();
-    if (!this.#response.write(text)) await once(this.#response, 'drain', { signal }).catch(() => {});
+    if (!this.#response.write(text)) await once(this.#response, 'drain', { signal: call.signal }).catch(() => {});
   }
 
   end(last?: string | Buffer): void {

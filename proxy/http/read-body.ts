@@ -39,7 +39,9 @@ function collect(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
       }
     };
     request.on('data', keep);
-    request.once('end', () => resolve(Buffer.concat(chunks.splice(0))));
+    request.once('end', () =>
+      resolve(chunks.length === 1 ? (chunks.pop() as Buffer) : Buffer.concat(chunks.splice(0))),
+    );
     request.once('error', () => reject(new GatewayError('INVALID_REQUEST', 'The body ended early.')));
   });
 }

@@ -10,6 +10,9 @@ export interface Credential {
   readonly value: string;
 }
 
+/** Asks to be told when the request is no longer wanted. */
+export type OnStop = (stop: (failure: Failure) => void) => void;
+
 const MAX_SIGNERS = 1024;
 const SIGNING_TIMEOUT_MS = 10_000;
 
@@ -32,7 +35,7 @@ export class Authoriser {
     provider: Provider,
     credential: Credential | undefined,
     request: Unsigned,
-    signal: AbortSignal,
+    onStop: OnStop,
   ): Promise<Readonly<Record<string, string>>> {
     const create = cloudSigner(provider, credential?.value);
     if (!create) return keyHeader(provider, credential);
@@ -43,10 +46,10 @@ export class Authoriser {
     try {
       return await within(
         signer.then((sign) => sign(request)),
-        signal,
+        onStop,
       );
     } catch (cause) {
-      if (cause === signal.reason) throw cause;
+      if (cause instanceof Failure) throw cause;
       // The next call starts afresh, and does not wait on the same stuck fetch.
       this.#signers.delete(identity);
       throw tokenFailure(cause, credential !== undefined);
@@ -60,15 +63,11 @@ function keyHeader({ type }: Provider, credential: Credential | undefined): Reco
   return name ? { [name]: credential.value } : { authorization: `Bearer ${credential.value}` };
 }
 
-function within<Result>(work: Promise<Result>, signal: AbortSignal): Promise<Result> {
+function within<Result>(work: Promise<Result>, onStop: OnStop): Promise<Result> {
   return new Promise((resolve, reject) => {
-    const abort = () => reject(signal.reason);
     const timer = setTimeout(reject, SIGNING_TIMEOUT_MS);
-    signal.addEventListener('abort', abort);
-    work.then(resolve, reject).finally(() => {
-      clearTimeout(timer);
-      signal.removeEventListener('abort', abort);
-    });
+    onStop(reject);
+    work.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }
 

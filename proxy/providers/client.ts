@@ -3,10 +3,8 @@ import { Agent, type Dispatcher, EnvHttpProxyAgent } from 'undici';
 import type { Step } from '../../policy/plan/types.ts';
 import type { Credentials } from '../../policy/snapshot.ts';
 import { addressOf } from './address.ts';
-import { Authoriser } from './authorise.ts';
-import { Failure } from './failure.ts';
-
-export type ProviderResponse = Dispatcher.ResponseData;
+import { Authoriser, type OnStop } from './authorise.ts';
+import { ProviderResponse } from './response.ts';
 
 export interface ProviderRequest {
   readonly step: Step;
@@ -15,7 +13,7 @@ export interface ProviderRequest {
   readonly body: string;
   readonly secrets: Credentials;
   readonly credentialId: string | undefined;
-  readonly signal: AbortSignal;
+  readonly onStop: OnStop;
   /** Called once the request is signed, and about to leave. */
   readonly onSend: () => void;
 }
@@ -53,7 +51,7 @@ export class ProviderClient {
     body,
     secrets,
     credentialId: id,
-    signal,
+    onStop,
     onSend,
   }: ProviderRequest): Promise<ProviderResponse> {
     const { provider } = step;
@@ -67,20 +65,25 @@ export class ProviderClient {
       ...provider.headers,
     };
     const credential = id === undefined ? undefined : { id, value: secrets.get(id) ?? '' };
-    const proof = await this.#authoriser.headersFor(provider, credential, { url, headers, body }, signal);
+    const proof = await this.#authoriser.headersFor(provider, credential, { url, headers, body }, onStop);
     const trust = provider.trust?.[0]?.id ?? '';
     onSend();
-    return this.#agentFor(trust, secrets.get(trust)).request({
-      origin: url.origin,
-      path: url.pathname + url.search,
-      method: 'POST',
-      headers: { ...headers, ...proof },
-      body,
-      signal,
-      // Policy owns these limits. Left alone, undici would end a long call at five minutes.
-      headersTimeout: 0,
-      bodyTimeout: 0,
-    });
+    const response = new ProviderResponse();
+    onStop((failure) => response.destroy(failure));
+    this.#agentFor(trust, secrets.get(trust)).dispatch(
+      {
+        origin: url.origin,
+        path: url.pathname + url.search,
+        method: 'POST',
+        headers: Object.assign(headers, proof),
+        body,
+        // Policy owns these limits. Left alone, undici would end a long call at five minutes.
+        headersTimeout: 0,
+        bodyTimeout: 0,
+      },
+      response,
+    );
+    return response.started();
   }
 
   /** Fetches a small document, such as an issuer's keys, by the same ways out. With a body, it posts. */
@@ -89,16 +92,13 @@ export class ProviderClient {
     { body, timeoutMs = DOCUMENT_TIMEOUT_MS }: { body?: object; timeoutMs?: number } = {},
   ): Promise<unknown> {
     const { origin, pathname, search } = new URL(address);
-    const signal = AbortSignal.timeout(timeoutMs);
-    const response = await this.#agentFor('', undefined).request({
-      origin,
-      path: pathname + search,
-      method: body ? 'POST' : 'GET',
-      headers: body && { 'content-type': 'application/json' },
-      body: body && JSON.stringify(body),
-      signal,
-    });
-    const text = String(await readBody(response, MAX_DOCUMENT_BYTES));
+    const response = new ProviderResponse();
+    const timer = setTimeout(() => response.destroy(new Error('it did not answer in time')), timeoutMs);
+    const sent = body
+      ? { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) }
+      : { method: 'GET' };
+    this.#agentFor('', undefined).dispatch({ origin, path: pathname + search, ...sent }, response);
+    const text = String(await response.readAll(MAX_DOCUMENT_BYTES).finally(() => clearTimeout(timer)));
     if (response.statusCode !== 200) throw new Error(`it answered with status ${response.statusCode}`);
     return JSON.parse(text);
   }
@@ -120,15 +120,4 @@ export class ProviderClient {
   async close(): Promise<void> {
     await Promise.all([...this.#agents.values()].map((agent) => agent.destroy()));
   }
-}
-
-export async function readBody({ body }: ProviderResponse, maxBytes: number): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of body as AsyncIterable<Buffer>) {
-    size += chunk.length;
-    if (size > maxBytes) throw new Failure('providerError', 'answer_too_large');
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks, size);
 }

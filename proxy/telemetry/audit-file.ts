@@ -8,6 +8,9 @@ import type { Sink } from './audit-log.ts';
 const MAX_QUEUED_BYTES = 32 * 1024 * 1024;
 const CLOSE_TIMEOUT_MS = 5000;
 const COMMIT_TIMEOUT_MS = 2000;
+/** Lines go out together, since a write costs more than all the rest of a record. */
+const GATHER_MS = 10;
+const MAX_GATHERED = 64;
 const STDOUT = 1;
 
 /** `process.stdout` blocks the process when its reader stops. These streams do not. */
@@ -34,6 +37,7 @@ function openForAppending(path: string): number {
 export function openAuditFile(path: string | undefined, log: Logger, onDrop: () => void): Sink {
   const fd = path === undefined ? STDOUT : openForAppending(path);
   let failing = false;
+  let waiting: string[] = [];
   let unwritten = 0;
   let drained = () => {};
 
@@ -46,19 +50,36 @@ export function openAuditFile(path: string | undefined, log: Logger, onDrop: () 
   const open = () => streamTo(fd).on('error', () => {});
   let stream = open();
 
+  function flush(): void {
+    const lines = waiting;
+    if (lines.length === 0) return;
+    waiting = [];
+    const lose = (cause: string) => {
+      for (const _ of lines) drop(cause);
+    };
+    // A file can be written again once its disk has room. A broken pipe stays broken.
+    if (stream.errored && !(stream instanceof Socket)) stream = open();
+    if (stream.writableLength > MAX_QUEUED_BYTES) {
+      lose('the queue is full');
+      return;
+    }
+    unwritten += lines.length;
+    stream.write(`${lines.join('\n')}\n`, (fault) => {
+      if (fault) lose(fault.message);
+      else failing = false;
+      unwritten -= lines.length;
+      if (unwritten === 0) drained();
+    });
+  }
+
   return {
     write(line) {
-      // A file can be written again once its disk has room. A broken pipe stays broken.
-      if (stream.errored && !(stream instanceof Socket)) stream = open();
-      if (stream.writableLength > MAX_QUEUED_BYTES) return drop('the queue is full');
-      unwritten++;
-      stream.write(`${line}\n`, (fault) => {
-        if (fault) drop(fault.message);
-        else failing = false;
-        if (--unwritten === 0) drained();
-      });
+      const count = waiting.push(line);
+      if (count === 1) setTimeout(flush, GATHER_MS);
+      else if (count === MAX_GATHERED) flush();
     },
     async commit() {
+      flush();
       if (stream.writableLength > MAX_QUEUED_BYTES) throw new Error('the queue is full');
       await new Promise((resolve, reject) => {
         setTimeout(reject, COMMIT_TIMEOUT_MS, new Error('it was not written in time')).unref();
@@ -67,6 +88,7 @@ export function openAuditFile(path: string | undefined, log: Logger, onDrop: () 
       if (fstatSync(fd).isFile()) await promisify(fdatasync)(fd);
     },
     async close() {
+      flush();
       let timer: NodeJS.Timeout | undefined;
       await new Promise<void>((resolve) => {
         drained = resolve;

@@ -35,18 +35,8 @@ function trafficMetrics({ counter, latency }: Instruments): Observer {
     'purpose',
   ]);
 
-  return ({
-    endpoint,
-    purpose,
-    caller,
-    provider,
-    status,
-    error_code,
-    cancelled,
-    latency_ms,
-    overhead_ms,
-    ...record
-  }) => {
+  return (record) => {
+    const { endpoint, purpose, caller, provider, status, error_code, cancelled, latency_ms, overhead_ms } = record;
     const [tenant, alias] = [record.tenant ?? '', record.alias ?? ''];
     const code = error_code ?? (cancelled ? 'CANCELLED' : 'OK');
     if (purpose) {
@@ -85,7 +75,8 @@ function routingMetrics({ counter }: Instruments): Observer {
     'alias',
   ]);
 
-  return ({ purpose, route_reason, decisions, dropped_routes, fallback_reason, extra_cost_usd, ...record }) => {
+  return (record) => {
+    const { purpose, route_reason, decisions, dropped_routes, fallback_reason, extra_cost_usd } = record;
     const alias = record.alias ?? '';
     for (const { alias, rule, outcome, to = '' } of decisions) tiers({ alias, rule, outcome, to });
     for (const dropped of dropped_routes)

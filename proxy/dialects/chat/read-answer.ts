@@ -82,13 +82,15 @@ class ToolCalls {
 
 /** Reads a whole message or a delta of one. */
 function messageEvents(message: JsonObject, calls: ToolCalls): AnswerEvent[] {
-  const events = [
-    ...textEvents('reasoning', asText(message.reasoning_content) || asText(message.reasoning)),
-    ...detailEvents(message.reasoning_details),
-    ...contentEvents(message.content),
-    ...textEvents('refusal', asText(message.refusal)),
-    ...asObjects(message.tool_calls).flatMap((call, position) => calls.read(call, position)),
-  ];
+  const { reasoning_content, reasoning, reasoning_details, content, refusal, tool_calls } = message;
+  const events = textEvents('reasoning', asText(reasoning_content) || asText(reasoning));
+  const add = (more: readonly AnswerEvent[]) => {
+    for (const event of more) events.push(event);
+  };
+  if (reasoning_details) add(detailEvents(reasoning_details));
+  add(contentEvents(content));
+  if (refusal) add(textEvents('refusal', asText(refusal)));
+  if (tool_calls) add(asObjects(tool_calls).flatMap((call, position) => calls.read(call, position)));
   if (message.audio || message.function_call || asObjects(message.images).length > 0) events.push({ type: 'opaque' });
   return events;
 }
@@ -127,16 +129,17 @@ export class ChatStreamReader implements StreamReader {
     }
     const chunk = parsePayload(data);
     const reported = chunk.usage ?? asObject(chunk.x_groq).usage;
-    const usage = () =>
-      reported ? usageEvents(CHAT_USAGE, reported, this.finish !== undefined, chunk.service_tier) : [];
+    if (!reported) return this.#readChoices(checkPayload(chunk, event === 'error'));
+    const usage = () => usageEvents(CHAT_USAGE, reported, this.finish !== undefined, chunk.service_tier);
     return [...billing(usage(), () => this.#readChoices(checkPayload(chunk, event === 'error'))), ...usage()];
   }
 
   #readChoices({ choices }: JsonObject): AnswerEvent[] {
-    return asObjects(choices).flatMap(({ index = 0, delta, finish_reason }) => {
+    const events = asObjects(choices).map(({ index = 0, delta, finish_reason }) => {
       this.#finishes.set(index, finish_reason ? readFinish(finish_reason) : this.#finishes.get(index));
       if (this.#finishes.size > MAX_TRACKED) throw new Failure('providerError', 'too_many_choices');
       return messageEvents(asObject(delta), this.#calls);
     });
+    return events.length === 1 ? (events[0] as AnswerEvent[]) : events.flat();
   }
 }

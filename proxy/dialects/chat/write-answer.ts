@@ -58,10 +58,11 @@ export function writeAnswer(
 }
 
 export function writeStream(identity: AnswerIdentity, wantsUsage: boolean): EventWriter {
-  const head = envelope('chat.completion.chunk', identity);
-  const frame = (members: object) => formatFrame({ data: JSON.stringify({ ...head, ...members }) });
-  const chunk = (delta: object, finish_reason: string | null = null) =>
-    frame({ choices: [{ index: 0, delta, logprobs: null, finish_reason }] });
+  const head = `data: ${JSON.stringify(envelope('chat.completion.chunk', identity)).slice(0, -1)}`;
+  const frame = (members: object) => `${head},${JSON.stringify(members).slice(1)}\n\n`;
+  const chunkOf = (delta: string, finish = 'null') =>
+    `${head},"choices":[{"index":0,"delta":${delta},"logprobs":null,"finish_reason":${finish}}]}\n\n`;
+  const chunk = (delta: object, finish: string | null = null) => chunkOf(JSON.stringify(delta), JSON.stringify(finish));
 
   const outbox = new Outbox();
   outbox.add(chunk({ role: 'assistant', content: '' }));
@@ -71,11 +72,9 @@ export function writeStream(identity: AnswerIdentity, wantsUsage: boolean): Even
     },
     extend({ type, call }, text) {
       outbox.add(
-        chunk(
-          type === 'toolCall'
-            ? { tool_calls: [{ index: call?.index, function: { arguments: text } }] }
-            : { [TEXT_FIELDS[type]]: text },
-        ),
+        type === 'toolCall'
+          ? chunk({ tool_calls: [{ index: call?.index, function: { arguments: text } }] })
+          : chunkOf(`{"${TEXT_FIELDS[type]}":${JSON.stringify(text)}}`),
       );
     },
     close() {},

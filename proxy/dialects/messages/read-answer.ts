@@ -120,6 +120,7 @@ export class MessagesStreamReader implements StreamReader {
   }
 
   #extendBlock(delta: JsonObject): AnswerEvent[] {
+    if (delta.type === 'text_delta') return textEvents('text', asText(delta.text));
     const text = asText(delta.partial_json);
     if (!this.#openCall || text === '') return proseEvents(delta);
     this.#openCall.hasArguments = true;
