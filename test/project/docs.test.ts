@@ -1,4 +1,5 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { readEntries } from '../../policy/compile/entries.ts';
@@ -59,4 +60,28 @@ test("the chart's values, its schema and its page list the same values", () => {
       return names(under)?.flatMap((parent) => names(own).map((name) => `${parent}.${name}`)) ?? names(own);
     });
   expect(documented.sort()).toEqual(pathsIn({ properties }, parse(read('helm/values.yaml'))).sort());
+});
+
+test('every alert has a runbook', () => {
+  const alerts = [...read('helm/files/alerts.yaml').matchAll(/alert: (\w+)/g)].map(([, name]) => name);
+  expect(alerts.filter((name) => !read('docs/operations.md').includes(`\`${name}\``))).toEqual([]);
+});
+
+test('every link leads to a file and a heading, and the README lists every page', () => {
+  const anchorsIn = (path) =>
+    [...read(path).matchAll(/^#+ (.+)/gm)].map(([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = pages
+    .filter((page) => page.endsWith('.md'))
+    .flatMap((page) =>
+      [...read(page).matchAll(/\]\((?!http)([^)#]*)(?:#([^)]+))?\)/g)].flatMap(([link, file, anchor]) => {
+        const target = file ? join(dirname(page), file) : page;
+        return existsSync(target) && (!anchor || anchorsIn(target).includes(anchor)) ? [] : `${page} ${link}`;
+      }),
+    );
+  expect([...broken, ...pages.slice(1).filter((page) => !read('README.md').includes(`(${page})`))]).toEqual([]);
 });
