@@ -1,6 +1,7 @@
 import { stringify } from 'yaml';
 import { KIND_NAMES, KINDS } from '../schema/kinds.ts';
 import { customResourceDefinition } from './crd.ts';
+import { editorSchema } from './editor-schema.ts';
 import { referencePage } from './reference.ts';
 
 const NOTICE = 'Generated from crds/schema by `make generate`. Do not edit.';
@@ -21,5 +22,6 @@ export function generatedFiles(): Map<string, string> {
     `{{- /* ${NOTICE} */}}\n{{- if .Values.crds.install }}\n${kept.join('---\n')}{{- end }}\n`,
   );
   files.set('docs/resources.md', `<!-- ${NOTICE} -->\n\n${referencePage()}`);
+  files.set('schemas/policy.json', `${JSON.stringify({ $comment: NOTICE, ...editorSchema() }, null, 2)}\n`);
   return files;
 }
