@@ -4,5 +4,5 @@ export function encodingOf([first, second]: Uint8Array): string {
   return (first === 0xfe && second === 0xff) || (first === 0 && second !== 0) ? 'utf-16be' : 'utf-8';
 }
 
-/** A legacy code page's accents become U+FFFD. That is harmless in a comment, and every field refuses it. */
+/** A legacy code page's accents become U+FFFD. That is harmless in a comment, and refused anywhere else. */
 export const decodeText = (bytes: Buffer): string => new TextDecoder(encodingOf(bytes)).decode(bytes);

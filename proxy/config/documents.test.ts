@@ -62,10 +62,32 @@ test.each([
   [CLEAN.replace('sluice.dev', 'sluice.io'), 'p.yaml:1: error: TenantQuota/acme apiVersion: must be sluice.dev/v1'],
   [CLEAN.replace('  name: acme\n', ''), 'p.yaml:3: error: metadata: is required'],
   [`${CLEAN}  suspend: false\n`, 'p.yaml:7: error: is not valid YAML: a field is given twice'],
+  [CLEAN.replace('  name', '\u00a0\u00a0name'), 'p.yaml:4: error: has a no-break'],
+  [CLEAN.replace('kind: ', 'kind:\u00a0'), 'p.yaml:2: error: has a no-break'],
+  [`${CLEAN}---\n${CLEAN.replaceAll(/:\s/g, ':\u00a0')}`, 'p.yaml:8: error: has a no-break'],
+  [CLEAN.replace('acme', '\u201cacme\u201d'), 'p.yaml:4: error: has curly quotes'],
+  [`\`\`\`yaml\n${CLEAN}\`\`\`\n`, 'p.yaml:1: error: has a Markdown fence'],
   [`${CLEAN}  aliases: *nowhere\n`, 'has an alias that is undefined'],
   [`${CLEAN}  aliases: &loop [*loop]\n`, 'has an alias that is undefined, circular'],
 ])('a problem has its file, line and field: %#', (contents, expected) => {
   expect(problems(contents)).toEqual([expect.stringContaining(expected)]);
+});
+
+const hinting = (hint) =>
+  `apiVersion: sluice.dev/v1\nkind: FallbackChain\nmetadata: {name: c}\nspec:\n  refusal:\n    humanHint: ${hint}\n`;
+
+test('free text in a legacy code page is refused, and not served with holes in it', () => {
+  expect(problems(Buffer.from(hinting('"Réessayez"'), 'latin1'))).toEqual([
+    'p.yaml:6: error: has a character that is not UTF-8. Save the file as UTF-8.',
+  ]);
+});
+
+test.each([
+  ['Réessayez\u00a0!', 'Réessayez\u00a0!'],
+  ['"\u201cNote:\u00a0```\u201d"', '\u201cNote:\u00a0```\u201d'],
+  ['"\\uFFFD"', '\ufffd'],
+])('the text %s is kept as it was meant', (written, meant) => {
+  expect(load(hinting(written)).compilation.snapshot.chains.get('c').refusal.humanHint).toBe(meant);
 });
 
 const secretWith = (entries) => `apiVersion: v1\nkind: Secret\nmetadata: {name: s}\nstringData:\n  ${entries}\n`;

@@ -1,4 +1,4 @@
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments, type Tags } from 'yaml';
+import { type Document, isMap, isNode, isScalar, isSeq } from 'yaml';
 import { z } from 'zod';
 import { GROUP } from '../../crds/schema/definition.ts';
 import { isKind } from '../../crds/schema/kinds.ts';
@@ -6,6 +6,7 @@ import { type FieldPath, formatPath, likelyMeant } from '../../policy/problem.ts
 import type { Resource } from '../../policy/resource.ts';
 import { asObject, asText, isObject, type JsonObject } from '../json/values.ts';
 import type { Finding } from './finding.ts';
+import { parseYaml } from './yaml.ts';
 
 export interface LocatedResource {
   readonly resource: Resource;
@@ -20,16 +21,6 @@ export interface ParsedFile {
   readonly findings: readonly Finding[];
 }
 
-/** YAML as kubectl reads it: 1.1, in which `yes` is true, but with dates and 1:30 left as text. */
-const KUBECTL_YAML = {
-  version: '1.1',
-  customTags: (tags: Tags) =>
-    tags.filter((tag) => typeof tag === 'string' || !(tag.tag.endsWith(':timestamp') || tag.format === 'TIME')),
-  // Its pretty errors and its warnings quote the source, which may hold a key.
-  prettyErrors: false,
-  logLevel: 'error',
-} as const;
-
 const strings = z.record(z.string(), z.string()).optional();
 const envelope = z.looseObject({
   kind: z.string(),
@@ -39,15 +30,15 @@ const secretEnvelope = envelope.extend({ data: strings, stringData: strings });
 
 /** Finds Sluice's objects and Secrets in YAML or JSON. Other kinds are passed over. */
 export function parseFile(file: string, text: string): ParsedFile {
-  const lines = new LineCounter();
-  const documents = parseAllDocuments(text.replace(/\r\n?/g, '\n'), { ...KUBECTL_YAML, lineCounter: lines });
+  const { documents, lineAt, fault } = parseYaml(text);
+  if (fault) return { findings: [{ severity: 'error', file, ...fault }] };
   const resources: LocatedResource[] = [];
   const findings: Finding[] = [];
   const report = (line: number, message: string, suggestion: string, field?: string) =>
     findings.push({ severity: 'error', file, line, field, message, suggestion });
 
   function collect(document: Document, value: unknown, base: FieldPath): void {
-    const lineOf = (path: FieldPath) => lines.linePos(offsetOf(document, [...base, ...path])).line;
+    const lineOf = (path: FieldPath) => lineAt(offsetOf(document, [...base, ...path]));
     const object = asObject(value);
     const items = Array.isArray(value) ? value : asText(object.kind).endsWith('List') && object.items;
     if (Array.isArray(items)) {
@@ -74,22 +65,10 @@ export function parseFile(file: string, text: string): ParsedFile {
   }
 
   for (const document of documents) {
-    const [fault] = document.errors;
-    if (fault) {
-      // Some of the parser's messages end by quoting the source.
-      const cause =
-        fault.code === 'DUPLICATE_KEY' ? 'a field is given twice' : fault.message.replace(/(:| \\).*$/s, '');
-      report(
-        lines.linePos(fault.pos[0]).line,
-        `is not valid YAML: ${cause}`,
-        'Check the indentation, quotes and brackets here.',
-      );
-      return { findings };
-    }
     try {
       collect(document, withoutNulls(document.toJS()), []);
     } catch {
-      const line = lines.linePos(document.range[0]).line;
+      const line = lineAt(document.range[0]);
       report(line, 'has an alias that is undefined, circular or used too often', 'Check each *alias in this document.');
       return { findings };
     }
