@@ -21,6 +21,9 @@ function decode(bytes: Buffer): string {
   return text.includes('\ufffd') ? new TextDecoder('windows-1252').decode(bytes) : text;
 }
 
+/** An East Asian keyboard types full-width letters and digits. */
+const tidy = (cell: string) => cell.normalize('NFKC').trim();
+
 function split(text: string, delimiter: string, to?: number): { record: string[]; info: { lines: number } }[] {
   const options = {
     delimiter,
@@ -42,7 +45,7 @@ function tryTitles(text: string, delimiter: string) {
 }
 
 function placesIn<Column extends string>(record: readonly string[], columns: Columns<Column>): [Column, number[]][] {
-  const cells = record.map((cell) => cell.trim().toLowerCase());
+  const cells = record.map((cell) => tidy(cell).toLowerCase());
   return (Object.keys(columns) as Column[]).map((column) => [
     column,
     columns[column]
@@ -80,7 +83,7 @@ export async function readSheet<Column extends string>(
     const pick = (record: readonly string[]) =>
       Object.fromEntries(
         header.places.flatMap(([column, [place]]) =>
-          place === undefined ? [] : [[column, record[place]?.trim() ?? '']],
+          place === undefined ? [] : [[column, tidy(record[place] ?? '')]],
         ),
       ) as Partial<Record<Column, string>>;
     const body = split(text, delimiter)

@@ -1,7 +1,8 @@
 import { nanoUsd } from '../../policy/money.ts';
 import { readSheet } from '../csv.ts';
 import { type DecimalMark, decimalMarkOf, isDollars, numberIn, readAmount } from './amounts.ts';
-import { ALL_TIME, type Period, timeIn } from './period.ts';
+import { periodOf } from './dates.ts';
+import type { Period } from './period.ts';
 
 export interface InvoiceOptions {
   readonly modelColumn?: string | undefined;
@@ -18,7 +19,6 @@ export interface Invoice {
   readonly period: Period;
 }
 
-const DAY_MS = 86_400_000;
 const TOTAL = /^((sub|grand)[ -]?)?(totals?|sum|summe|gesamt\w*|totale?|totaal)\b/i;
 /** Some exports have a line for each kind of token. */
 const TOKEN_KIND = /(,| -|:)\s+(cached?[ _]|input|output|prompt|completion|batch).*$/i;
@@ -39,7 +39,9 @@ const COLUMNS = {
   date: [/^(usage[ _])?(date|day|month|datum)([ _]utc)?$/, /^start[ _](time[ _]iso|date)$/],
 };
 
-const exactly = (heading: string) => [new RegExp(`^${heading.trim().toLowerCase().replace(/\W/g, '\\$&')}$`)];
+const exactly = (heading: string) => [
+  new RegExp(`^${heading.normalize('NFKC').trim().toLowerCase().replace(/\W/g, '\\$&')}$`),
+];
 
 export async function readInvoice(
   path: string,
@@ -56,11 +58,12 @@ export async function readInvoice(
     required: ['model', 'cost'],
     advice,
   });
-  const lines = rows.flatMap(({ model = '', cost = '', currency, date, line, first }) => {
+  const charges = rows.filter(({ model = '', first }) => !TOTAL.test(model) && !TOTAL.test(first));
+  const lines = charges.flatMap(({ model = '', cost = '', currency, line }) => {
     const place = `${path}:${line}`;
-    const amount = TOTAL.test(model) || TOTAL.test(first) ? undefined : readAmount(cost, place);
+    const amount = readAmount(cost, place);
     const named =
-      currency ||
+      currency?.replace(/\.$/, '') ||
       amount?.currency ||
       /[€£¥]|\b(EUR|GBP|JPY|CHF|CAD|AUD|INR)\b/i.exec(headings.cost?.replace('_', ' ') ?? '')?.[0] ||
       '';
@@ -69,7 +72,6 @@ export async function readInvoice(
           model: model.replace(TOKEN_KIND, '') || '(no model)',
           amount,
           currency: isDollars(amount.currency) ? named : amount.currency,
-          date,
           place,
         }
       : [];
@@ -96,23 +98,9 @@ export async function readInvoice(
   const costs = new Map<string, bigint>();
   for (const { model, amount } of lines)
     costs.set(model, (costs.get(model) ?? 0n) + BigInt(nanoUsd(numberIn(amount, mark) * (usdRate ?? 1))));
-  return { costs, period: periodOf(lines) };
-}
-
-/** Whole days, or whole months. Only a date that starts with its year can be read in just one way. */
-function periodOf(lines: readonly { readonly date: string | undefined; readonly place: string }[]): Period {
-  let [since, until] = [Infinity, -Infinity];
-  for (const { date, place } of lines) {
-    if (!date) continue;
-    const [day = ''] = /^\d{4}-\d\d(-\d\d)?(?![\d-])/.exec(date.replace(/[/.]/g, '-')) ?? [];
-    const start = timeIn(day, 0);
-    if (Number.isNaN(start))
-      throw new Error(`${place}: the date "${date}" is not YYYY-MM-DD: give --since and --until`);
-    since = Math.min(since, start);
-    until = Math.max(
-      until,
-      day.length > 7 ? start + DAY_MS : new Date(start).setUTCMonth(new Date(start).getUTCMonth() + 1),
-    );
-  }
-  return since < until ? { since, until } : ALL_TIME;
+  // A day on which a model cost nothing is still one that the invoice covers.
+  const dates = charges.flatMap(({ date, model, cost, line }) =>
+    date && (model || cost) ? { text: date, place: `${path}:${line}` } : [],
+  );
+  return { costs, period: periodOf(dates) };
 }
