@@ -18,10 +18,16 @@ export const realModels = (environment: NodeJS.ProcessEnv): ModelRef[] =>
     model,
   }));
 
+export const readExample = (file: string): Promise<string> => readFile(resolve(`sluice/examples/${file}`), 'utf8');
+
+/** The first takes the traffic, and the others stand by. */
+export const asCandidates = (models: readonly ModelRef[]) =>
+  models.map((model, index) => ({ ...model, weight: index === 0 ? 100 : 0 }));
+
 /** The example policy, with this simulator, this caller's key, and any real models in place of the simulated ones. */
 export async function demoPolicy(simulatorUrl: string, key: string, real: readonly ModelRef[]): Promise<string> {
   const files = ['policy.yaml', ...real.map(({ provider }) => `providers/${provider}.yaml`)];
-  const texts = await Promise.all(files.map((file) => readFile(resolve(`sluice/examples/${file}`), 'utf8')));
+  const texts = await Promise.all(files.map(readExample));
   const documents: Document[] = texts.flatMap((text) => [
     ...parseAllDocuments(text.replaceAll(EXAMPLE_SIMULATOR, simulatorUrl)),
   ]);
@@ -30,10 +36,7 @@ export async function demoPolicy(simulatorUrl: string, key: string, real: readon
     const chat = documents.find(
       (document) => document.get('kind') === 'ModelAlias' && document.getIn(['metadata', 'name']) === 'chat',
     );
-    chat?.setIn(
-      ['spec', 'candidates'],
-      real.map((model, index) => ({ ...model, weight: index === 0 ? 100 : 0 })),
-    );
+    chat?.setIn(['spec', 'candidates'], asCandidates(real));
   }
   documents.push(
     new Document({ apiVersion: 'v1', kind: 'Secret', metadata: { name: 'demo-key' }, stringData: { key } }),
