@@ -8,6 +8,8 @@ import { demoCommand } from './demo.ts';
 import { diffCommand } from './diff.ts';
 import { explainCommand } from './explain.ts';
 import { readSwitchVariables } from './flags.ts';
+import { importCommand } from './import.ts';
+import { initCommand } from './init.ts';
 import { jobsCommand } from './jobs.ts';
 import { keyCommand } from './key.ts';
 import { keysCommand } from './keys.ts';
@@ -29,6 +31,8 @@ const program = new Command('sluice')
   .description(description)
   .version(version)
   .hook('preAction', (_program, command) => readSwitchVariables(command))
+  .addCommand(initCommand())
+  .addCommand(importCommand())
   .addCommand(serveCommand())
   .addCommand(operatorCommand())
   .addCommand(relayCommand())
