@@ -46,6 +46,7 @@ format: $(INSTALLED)
 
 generate: build
 	node dist/crds/generate/main.js
+	node dist/proxy/openapi/generate.js
 
 $(INSTALLED): package.json package-lock.json
 	@node -e 'const [major, minor] = process.versions.node.split(".").map(Number); process.exit(major * 100 + minor < 2019 ? 1 : 0)' \
