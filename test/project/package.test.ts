@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT, start, succeed } from '../support/process.ts';
@@ -19,6 +19,9 @@ async function expectWorkingInstall(source) {
   const cwd = scratchFolder();
   writeFileSync(join(cwd, 'package.json'), '{}');
   await succeed('npm', ['install', '--prefer-offline', source], { cwd });
+  await succeed(join(cwd, 'node_modules/.bin/sluice'), ['init'], { cwd });
+  expect(readFileSync(join(cwd, 'policy.yaml'), 'utf8')).toContain('$schema=./node_modules/sluice/schemas/policy.json');
+  expect(readdirSync(join(cwd, 'node_modules/sluice/schemas'))).toEqual(['openapi.json', 'policy.json']);
   const demo = start(join(cwd, 'node_modules/.bin/sluice'), ['demo', '--port', '0', '--admin-port', '0'], { cwd });
   const [curl] = await demo.waitFor(/curl .+'\n/, 'stdout');
   expect(await succeed('sh', ['-c', curl], { env: { no_proxy: '*' } })).toContain('simulated answer');
