@@ -34,6 +34,10 @@ export function missing(what: string): never {
 
 const REGION = reading(z.string().regex(/^[a-z0-9][-a-z0-9]{0,62}$/), 'a region such as us-east-1');
 const PROJECT = reading(z.string().regex(/^[a-z0-9][-a-z0-9.:]{0,127}$/), 'a project id');
+const API_VERSION = reading(
+  z.string().regex(/^(\d{4}-\d\d-\d\d(-preview)?|v1|preview|latest)$/),
+  'a version such as 2024-10-21',
+);
 const ROLE = reading(z.string().regex(/^arn:[!-~]{1,2000}$/), 'an ARN');
 const HEADER_VALUE = reading(z.string().regex(/^[ -~]{1,1024}$/), 'printable ASCII');
 /** Any other header could hold a key, and a provider's headers are not kept secret. */
@@ -83,7 +87,7 @@ function withApiKey(vendor: Vendor, param: Param, baseURL: string | undefined, v
   const isAzure = vendor.type === 'azure-openai';
   if (!baseURL && (isAzure || vendor.type === 'openai-compatible')) missing('api_base');
   const isLookalike = vendor.type === 'openai' && baseURL && !/(^|\.)api\.openai\.com$/.test(new URL(baseURL).host);
-  const version = isAzure ? exactly(param('api_version'), LABEL, ['AZURE_API_VERSION']) : undefined;
+  const version = isAzure ? exactly(param('api_version'), API_VERSION, ['AZURE_API_VERSION']) : undefined;
   const azure = version && /^\d/.test(version) ? { apiVersion: version } : undefined;
 
   const key = param('api_key');

@@ -130,6 +130,7 @@ test.each([
   [{ api_base: 'os.environ/UNSET' }, 'UNSET is not set'],
   [{ api_base: 'https://user:hunter2@own/v1' }, 'no user, password or query'],
   [{ model: 'vertex_ai/gemini-x', vertex_project: 'p', vertex_location: 'os.environ/UNSET' }, 'UNSET is not set'],
+  [{ model: 'azure/d', api_base: 'https://r', api_version: '21/10/2024' }, 'such as 2024-10-21'],
   [{ model: 'bedrock/m' }, 'needs aws_region_name'],
   [{ model: 'cohere/command' }, 'no such provider'],
 ])('a deployment with %j is left out, and not sent somewhere else', (params, reason) => {
@@ -207,6 +208,11 @@ test('a name that must change takes none that callers use', () => {
     ['gpt-4', undefined],
     ['my-model', undefined],
   ]);
+});
+
+test.each(['NFC', 'NFD'])('a name in %s keeps its letters and loses its accents', (form) => {
+  const { all, noted } = imported([entry('Modèle Léger'.normalize(form), { model: 'gpt-4' })]);
+  expect([all('ModelAlias')[0].metadata.name, noted.length]).toEqual(['modele-leger', 1]);
 });
 
 test("the sample's limits, prices, times, cooldown, budget and cache are carried over", () => {

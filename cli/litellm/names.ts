@@ -5,6 +5,8 @@ export const isObjectName = (name: string): boolean => objectName.safeParse(name
 /** A Kubernetes name like `wanted` that is not in `taken`, which it joins. */
 export function claimName(wanted: string, taken: Set<string>): string {
   const words = wanted
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
     .toLowerCase()
     .slice(0, 200)
     .match(/[a-z0-9]+(\.[a-z0-9]+)*/g);
