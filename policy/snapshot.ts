@@ -8,6 +8,7 @@ import type { Strategy } from '../crds/schema/model-alias.ts';
 import type { ModelFacts } from '../crds/schema/model-facts.ts';
 import type { Params } from '../crds/schema/params.ts';
 import type { ProviderType } from '../crds/schema/provider-type.ts';
+import type { RolloutStatus } from '../crds/schema/rollout.ts';
 import type { ConversationsSpec } from '../crds/schema/stored-work.ts';
 import type { TenantQuotaSpec } from '../crds/schema/tenant-quota.ts';
 import type { ClassifierSpec, RouteSpec } from '../crds/schema/tiering.ts';
@@ -109,6 +110,18 @@ export interface Alias {
   /** A canary that failed. It serves none of this alias's calls, not even as a step of its chain. */
   readonly rolledBack?: ModelRef;
   readonly mirror?: ModelRef & { readonly percent: number };
+  readonly rollout?: Rollout;
+}
+
+/** How far a canary has come. It is for people to read: routing goes by the candidates' weights. */
+export interface Rollout {
+  readonly candidate: ModelRef;
+  /** In percent, rising. */
+  readonly steps: readonly number[];
+  readonly intervalMs: number;
+  readonly percent: number;
+  /** Absent until an operator has taken it up, which in files is never. */
+  readonly progress?: Pick<RolloutStatus, 'phase' | 'message'> & { readonly since: number };
 }
 
 export interface Timeouts {
