@@ -1,10 +1,12 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { FastifyError, FastifyInstance, FastifyReply } from 'fastify';
+import { servePage } from '../console/serve-page.ts';
 import { openAiErrorBody } from '../errors/envelopes.ts';
 import { GatewayError } from '../errors/gateway-error.ts';
 import { eventRecord } from '../telemetry/audit-log.ts';
 import { breakerRoutes } from './breakers.ts';
 import { cacheRoutes } from './cache.ts';
+import { consoleRoutes } from './console.ts';
 import { jobRoutes } from './jobs.ts';
 import type { AdminContext } from './order.ts';
 
@@ -13,7 +15,7 @@ const digest = (text: string) => createHash('sha256').update(text).digest();
 const sendError = (reply: FastifyReply, error: GatewayError) =>
   reply.status(error.kind.status).type('application/json').send(openAiErrorBody(error));
 
-/** Serves `/admin/*`. With no token, nobody is let in. */
+/** Serves `/admin/*`, and the console's page, which reads from it. With no token, nobody is let in. */
 export function serveAdminApi(
   server: FastifyInstance,
   { gateway, ...parts }: Omit<AdminContext, 'recordAction'>,
@@ -25,10 +27,16 @@ export function serveAdminApi(
     ...parts,
     recordAction: (action, details) => gateway.audit.write(eventRecord('admin', { action, ...details })),
   };
-  const handlers = Object.entries({ ...breakerRoutes(context), ...cacheRoutes(context), ...jobRoutes(context) });
+  const handlers = Object.entries({
+    ...breakerRoutes(context),
+    ...cacheRoutes(context),
+    ...jobRoutes(context),
+    ...consoleRoutes(context),
+  });
 
   async function routes(admin: FastifyInstance): Promise<void> {
-    admin.addHook('onRequest', async ({ headers }) => {
+    admin.addHook('onRequest', async ({ headers }, reply) => {
+      reply.header('cache-control', 'no-store');
       if (!token) throw new GatewayError('FORBIDDEN', 'The admin API is off: the proxy has no SLUICE_ADMIN_TOKEN.');
       const presented = /^bearer +(.+)$/i.exec(headers.authorization ?? '')?.[1] ?? '';
       if (!timingSafeEqual(digest(presented), digest(token)))
@@ -56,4 +64,5 @@ export function serveAdminApi(
     }
   }
   void server.register(routes, { prefix: '/admin' });
+  servePage(server);
 }
