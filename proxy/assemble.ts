@@ -2,6 +2,7 @@ import { type Documents, memoryDocuments } from '../store/documents.ts';
 import { AnswerCache } from './cache/answer-cache.ts';
 import { CallsInFlight } from './call/calls-in-flight.ts';
 import type { Gateway } from './call/gateway.ts';
+import { Feed } from './console/feed.ts';
 import { Threads } from './conversations/threads.ts';
 import { Breakers } from './health/breakers.ts';
 import { HealthBoard } from './health/health-board.ts';
@@ -59,6 +60,7 @@ export async function assembleGateway(options: ProxyOptions): Promise<{ gateway:
   });
   const budgets = new BudgetWatch({ state, audit, metrics, snapshot });
   await budgets.survey();
+  const feed = await Feed.open(redis);
 
   return {
     gateway: {
@@ -78,13 +80,14 @@ export async function assembleGateway(options: ProxyOptions): Promise<{ gateway:
       audit,
       metrics,
       traces,
+      feed,
       log,
     },
     async close() {
       budgets.stop();
       ledger?.budgets.stop();
       await state.link.close();
-      await Promise.all([audit.close(), client.close(), traces?.close()]);
+      await Promise.all([audit.close(), client.close(), traces?.close(), feed.close()]);
       cache.store.close();
       documents.close();
     },

@@ -22,11 +22,12 @@ export async function deliver(call: Call, answer: Answer): Promise<void> {
   channel.end();
 }
 
-export function record({ audit, metrics, traces }: Gateway, call: Call): void {
+export function record({ audit, metrics, traces, feed }: Gateway, call: Call): void {
   const entry = recordOf(call);
   audit.write(entry);
   metrics.observe(entry);
   traces?.observe(call, entry);
+  feed.observe(call, entry);
 }
 
 /** Tells the caller, if it is still there, why the call failed. */

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { AnswerCache } from '../cache/answer-cache.ts';
+import type { Feed } from '../console/feed.ts';
 import type { Threads } from '../conversations/threads.ts';
 import type { Breakers } from '../health/breakers.ts';
 import type { HealthBoard } from '../health/health-board.ts';
@@ -34,5 +35,6 @@ export interface Gateway {
   readonly audit: AuditLog;
   readonly metrics: Metrics;
   readonly traces: Traces | undefined;
+  readonly feed: Feed;
   readonly log: Logger;
 }
