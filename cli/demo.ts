@@ -25,14 +25,19 @@ async function demo(flags: ProxyFlags): Promise<void> {
   ]);
   const log = createLog(flags.logLevel);
   const key = formatKey(randomBytes(KEY_ENTROPY_BYTES));
+  const adminToken = process.env.SLUICE_ADMIN_TOKEN?.trim() || randomBytes(KEY_ENTROPY_BYTES).toString('base64url');
   const real = realModels(process.env);
   const simulator = await startSimulator();
   const folder = await mkdtemp(join(tmpdir(), 'sluice-demo-'));
   try {
     const policy = join(folder, 'policy.yaml');
     await writeFile(policy, await demoPolicy(simulator.url, key, real));
-    // The simulator is on this machine, where no company proxy could reach it.
-    const environment = { ...process.env, no_proxy: `${process.env.no_proxy ?? process.env.NO_PROXY ?? ''},127.0.0.1` };
+    const environment = {
+      ...process.env,
+      // The simulator is on this machine, where no company proxy could reach it.
+      no_proxy: `${process.env.no_proxy ?? process.env.NO_PROXY ?? ''},127.0.0.1`,
+      SLUICE_ADMIN_TOKEN: adminToken,
+    };
     const proxy = await startProxy({ ...flags, log, environment, source: await watchFiles(policy, process.env, log) });
 
     const curl = (model: string) =>
@@ -50,6 +55,9 @@ Call it:
 
 See a failover. This model's first choice always fails; look at the x-sluice-* headers:
   ${curl('failover-demo')}
+
+Watch both in the console:
+  ${proxy.adminUrl}/console/#token=${encodeURIComponent(adminToken)}
 
 Edit the policy while it runs: ${policy}
 Metrics: ${proxy.adminUrl}/metrics

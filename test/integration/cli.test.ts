@@ -214,6 +214,18 @@ describe('demo', () => {
   });
 
   test.each([
+    ['makes', {}, /^[\w-]{32,}$/],
+    ['is given', { SLUICE_ADMIN_TOKEN: 'a&b#c' }, /^a&b#c$/],
+  ])("prints the console's address with a token that it %s, and does not log it", async (_, env, pattern) => {
+    const demo = startSluice(['demo'], { env });
+    const [, page, fragment] = await demo.waitFor(/(http:\S+)#token=(\S+)\n/, 'stdout');
+    const token = decodeURIComponent(fragment);
+    const traffic = await fetch(`${page}../admin/console/traffic`, { headers: { authorization: `Bearer ${token}` } });
+    expect([token, (await fetch(page)).status, traffic.status]).toEqual([expect.stringMatching(pattern), 200, 200]);
+    expect((await demo.stop()).stderr).not.toContain(token);
+  });
+
+  test.each([
     [{ ANTHROPIC_API_KEY: 'real-a', OPENAI_API_KEY: '' }, ['anthropic']],
     [{ ANTHROPIC_API_KEY: 'real-a', OPENAI_API_KEY: 'real-o' }, ['openai', 'anthropic']],
   ])('with %j routes to %j, and keeps those keys out of its file', async (environment, providers) => {
