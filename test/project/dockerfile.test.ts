@@ -2,6 +2,7 @@ import { cpSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { expectWholePage } from '../support/console.ts';
 import { ROOT, start, succeed } from '../support/process.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
@@ -35,6 +36,7 @@ test("the Dockerfile's steps, run with a folder for each stage, leave a gateway 
   const gateway = start(program, [main.replace('/app', stages.at(-1)), 'serve', ...flags], { cwd: stages.at(-1) });
   const [, adminUrl] = await gateway.waitFor(/"adminUrl":"(.+?)"/);
   expect([(await fetch(`${adminUrl}/readyz`)).status, Number(config.USER) > 0]).toEqual([200, true]);
+  await expectWholePage(adminUrl);
 }, 300_000);
 
 test('`make image` builds the tag that the chart asks for', () => {

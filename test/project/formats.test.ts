@@ -5,6 +5,7 @@ import { CREDENTIALS_NAME, INDEX_NAME, loadSnapshot, readCredentials, readIndex 
 import { compileFiles } from '../../proxy/config/compile-files.ts';
 import { parseFile } from '../../proxy/config/documents.ts';
 import { unpackSeal } from '../../proxy/dialects/seal.ts';
+import { view, WITH_TOKEN } from '../support/console.ts';
 import { startGateway } from '../support/gateway.ts';
 import { startMetered } from '../support/metered.ts';
 import { startRedis } from '../support/redis.ts';
@@ -72,4 +73,17 @@ test('a job and a conversation that Redis holds in v1 still open', async () => {
     await openai.responses.create({ model: 'agent', input: 'Who am I?', ...link });
     expect(simulator.calls.at(-1).text).toContain('Remember me');
   }
+});
+
+test('spend and a recent call that Redis holds in v1 still show in the console', async () => {
+  const redis = await startRedis();
+  const { spend, calls } = JSON.parse(sample('activity.json'));
+  const today = String(new Date().setUTCHours(0, 0, 0, 0));
+  await redis.cli('hset', spend.key.replace('START', today), ...Object.entries(spend.fields).flat());
+  await redis.cli('zadd', calls.key, String(Date.now()), JSON.stringify(calls.member));
+  const gateway = await startMetered({}, { ...WITH_TOKEN, redis: { url: redis.url, install: 'sample' } });
+  expect((await view(gateway, 'spend?range=month')).tenants.rows).toMatchObject([
+    { name: 'acme', totalUsd: 0.25, features: [{ name: 'search' }] },
+  ]);
+  expect((await view(gateway, 'calls')).calls).toEqual([calls.member]);
 });

@@ -1,6 +1,7 @@
 import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { expectWholePage } from '../support/console.ts';
 import { ROOT, start, succeed } from '../support/process.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
@@ -25,6 +26,8 @@ async function expectWorkingInstall(source) {
   const demo = start(join(cwd, 'node_modules/.bin/sluice'), ['demo', '--port', '0', '--admin-port', '0'], { cwd });
   const [curl] = await demo.waitFor(/curl .+'\n/, 'stdout');
   expect(await succeed('sh', ['-c', curl], { env: { no_proxy: '*' } })).toContain('simulated answer');
+  const [, adminUrl] = await demo.waitFor(/(http:\S+)\/console\/#/, 'stdout');
+  await expectWholePage(adminUrl);
   await demo.stop();
 }
 
