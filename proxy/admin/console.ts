@@ -10,8 +10,8 @@ import { type AdminContext, type AdminRoutes, readOrder } from './order.ts';
 
 const MAX_CHOICES = 500;
 
-const trafficQuery = z.strictObject({ filter: z.string().max(256).default('') });
-const spendQuery = trafficQuery.extend({ range: z.enum(['hour', 'day', 'month']).default('hour') });
+export const trafficQuery = z.strictObject({ filter: z.string().max(256).default('') });
+export const spendQuery = trafficQuery.extend({ range: z.enum(['hour', 'day', 'month']).default('hour') });
 
 /** None of these changes anything or calls a model. */
 export function consoleRoutes({ gateway, policy }: AdminContext): AdminRoutes {

@@ -1,6 +1,8 @@
 // Every route of both ports. To add one, add its entry here and run `make generate`.
 
 import { z } from 'zod';
+import { spendQuery, trafficQuery } from '../admin/console.ts';
+import { question } from '../console/verdict.ts';
 import { JOB_STATUSES } from '../queue/job.ts';
 import type { BODIES } from './bodies.ts';
 import type { Fields } from './headers.ts';
@@ -24,6 +26,9 @@ export interface Route {
 }
 
 const PLAIN = { text: 'text/plain' };
+
+const PAGE = { text: 'text/html' };
+const VIEW = z.looseObject({}).describe("It is for the console's own page, and its shape changes with that page.");
 
 const PAGING: Fields = {
   limit: z.int().min(1).max(100).default(20),
@@ -130,4 +135,28 @@ export const ROUTES: Readonly<Record<string, Route>> = {
   },
   'GET /admin/jobs/{id}': { id: 'inspectJob', summary: 'Read what happened to a job', gives: 'AdminJob' },
   'POST /admin/jobs/replay': { id: 'replayJob', summary: 'Queue a job again', takes: 'ReplayOrder', gives: 'AdminJob' },
+
+  'GET /': { id: 'findConsole', summary: 'Be redirected to the console', gives: PAGE },
+  'GET /console': { id: 'openConsole', summary: 'Be redirected to the console', gives: PAGE },
+  'GET /console/{file}': { id: 'getConsoleFile', summary: "Read one of the console's files", gives: PAGE },
+  'GET /admin/console/traffic': {
+    id: 'viewTraffic',
+    summary: 'Read traffic, splits and health',
+    query: trafficQuery.shape,
+    gives: VIEW,
+  },
+  'GET /admin/console/spend': {
+    id: 'viewSpend',
+    summary: 'Read spend against budgets',
+    query: spendQuery.shape,
+    gives: VIEW,
+  },
+  'GET /admin/console/calls': { id: 'viewCalls', summary: 'Read a sample of recent calls', gives: VIEW },
+  'GET /admin/console/choices': { id: 'viewChoices', summary: 'List keys, aliases and providers', gives: VIEW },
+  'POST /admin/console/explain': {
+    id: 'explainCall',
+    summary: 'Plan a call without making it',
+    takes: question,
+    gives: VIEW,
+  },
 };
