@@ -5,7 +5,7 @@ import type { SemanticTerms } from './terms.ts';
 /** A stored format: an entry's key, when it expires, and its question's vector as signed bytes in base64. */
 type Row = readonly [key: string, expiresAt: number, vector: string];
 
-export const MAX_PARTITION = 128;
+const MAX_PARTITION = 128;
 
 /** Cosine similarity ignores scale, so the largest component can take the whole range. */
 function pack(vector: readonly number[]): string {

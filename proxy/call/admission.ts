@@ -1,4 +1,3 @@
-import { breakerRulesOf } from '../../policy/breaker-rules.ts';
 import { describeAmount } from '../../policy/limits/select.ts';
 import type { Budget } from '../../policy/limits/types.ts';
 import { boundedCap, worstCase } from '../../policy/limits/worst-case.ts';
@@ -6,18 +5,8 @@ import { outputCap } from '../../policy/plan/params.ts';
 import type { Skip, Step } from '../../policy/plan/types.ts';
 import type { Move } from '../../policy/plan/walk.ts';
 import { settingsOf } from '../../policy/snapshot.ts';
-import { USUAL_OUTPUT } from '../../policy/usage.ts';
-import { breakerSkip, breakerTicket, HELD } from '../health/breakers.ts';
-import { retryNeed } from '../health/retry-budget.ts';
-import {
-  budgetNeed,
-  limitNeeds,
-  type Need,
-  overflowNeeds,
-  providerNeeds,
-  spendBreakerNeed,
-  type Usage,
-} from '../limits/needs.ts';
+import { breakerSkip, HELD } from '../health/breakers.ts';
+import { budgetNeed, type Need } from '../limits/needs.ts';
 import { rateHeaders } from '../limits/rate-headers.ts';
 import {
   budgetExceeded,
@@ -31,8 +20,9 @@ import {
 } from '../limits/refusal.ts';
 import type { Verdict } from '../limits/shared-state.ts';
 import type { Call } from './call.ts';
+import { CallNeeds, isBorrowable, type Sizing } from './call-needs.ts';
 import type { Gateway } from './gateway.ts';
-import { Grant, type Granted } from './grant.ts';
+import { Grant } from './grant.ts';
 import type { Route } from './route.ts';
 import { pause } from './timer.ts';
 
@@ -43,8 +33,6 @@ export interface Degrade {
 }
 
 export type Decision = Grant | Degrade | ({ readonly type: 'skip' } & Skip);
-
-type Sizing = Pick<Granted, 'cap' | 'hold'>;
 
 const LONGEST_WAIT_MS = 5000;
 const POLL_MS = 100;
@@ -57,12 +45,13 @@ export class Admission {
   /** What the call holds from its first attempt to its end. */
   #standing: readonly Need[] | undefined;
   readonly #grants: Grant[] = [];
-  #holds = 0;
+  readonly #needs: CallNeeds;
   #waitedMs = 0;
 
   constructor(gateway: Gateway, call: Call) {
     this.#gateway = gateway;
     this.#call = call;
+    this.#needs = new CallNeeds(gateway, call);
     call.onClose(() => gateway.state.settle(this.#standing ?? [], () => 1));
   }
 
@@ -80,7 +69,7 @@ export class Admission {
           detail: `earlier attempts left only ${describeAmount('usd', Math.max(0, ceiling))} of the ceiling`,
         };
       }
-      const needs = this.#needs(route, move, sizing);
+      const needs = this.#needs.forAttempt(route, move, sizing, this.#standing !== undefined);
       const alone =
         tenant.whenStoreDown !== 'refuse' ||
         needs.every(({ source }) => source === 'provider' || source === 'retryBudget');
@@ -110,11 +99,10 @@ export class Admission {
     }
   }
 
-  /** An answer from the cache is a request, but takes no tokens, slot or money. */
   async admitHit(route: Route): Promise<void> {
     const call = this.#call;
     while (!this.#standing) {
-      const needs = this.#rates(route, this.#usage(route, 0)).filter(({ measure }) => measure === 'rpm');
+      const needs = this.#needs.forHit(route);
       const verdict = await this.#gateway.state.take(needs, route.terms.tenant.whenStoreDown !== 'refuse');
       if (!verdict) throw storeUnavailable();
       const findings = findingsOf(needs, verdict);
@@ -131,26 +119,6 @@ export class Admission {
   /** Ends the holds of the attempts so far, ahead of a further round. */
   settleAll(): void {
     for (const grant of this.#grants) grant.settle();
-  }
-
-  #usage({ terms: { tenant, feature, user } }: Route, tokens: number): Usage {
-    return {
-      tenant: tenant.name,
-      feature,
-      user,
-      hold: `${this.#call.id.slice(-20)}.${this.#holds++}`,
-      tokens,
-      yields: this.#call.run !== undefined,
-    };
-  }
-
-  #rates({ limits }: Route, usage: Usage): Need[] {
-    const { overflow } = settingsOf(this.#call.policy.snapshot);
-    const own: Need[] = [];
-    for (const limit of limits) own.push(...limitNeeds(limit, usage));
-    return this.#call.borrowed && overflow
-      ? [...own.filter((need) => !isBorrowable(need)), ...overflowNeeds(overflow, usage)]
-      : own;
   }
 
   #note(step: Step, findings: readonly Finding[], local: boolean): void {
@@ -185,43 +153,6 @@ export class Admission {
     }
     const cap = boundedCap(step, demand, room, this.#ceilingLeft(route));
     return { cap, hold: worstCase(step, demand, cap) };
-  }
-
-  #needs(route: Route, move: Move, { cap = Infinity, hold }: Sizing): Need[] {
-    const { terms, demand, budgets, hardBudgets } = route;
-    const { receivedAt, policy } = this.#call;
-    const settings = settingsOf(policy.snapshot);
-    const { spendPerHour } = settings;
-    const tokens = demand.inputBound === 0 ? 0 : demand.inputTokens + Math.min(cap, USUAL_OUTPUT) * demand.choices;
-    const usage = this.#usage(route, tokens);
-    const interactive = terms.workload === 'interactive';
-
-    const rates = this.#rates(route, usage);
-    const money = budgets.map((budget): Need => {
-      const need = budgetNeed(budget, usage, receivedAt);
-      const hard = hardBudgets.includes(budget);
-      // Budgets that count the same thing share a counter, whose spend is reported once.
-      const onSpend = (from: number, to: number) => {
-        for (const alike of budgets)
-          if (alike.id === budget.id)
-            this.#gateway.budgets.onSpend({ owner: need.owner, budget: alike }, usage, receivedAt, from, to);
-      };
-      Object.assign(need.claim, { hold: usage.hold, amount: (hard && hold?.[budget.unit]) || 0 });
-      return Object.assign(need, { onSpend }, !hard && { claim: { forced: true, ...need.claim } });
-    });
-    return [
-      // A fallback is the same call, so its caller's rates are corrected but cannot refuse it.
-      ...(this.#standing
-        ? rates
-            .filter(({ measure }) => measure === 'tpm')
-            .map((need) => ({ ...need, claim: { ...need.claim, forced: true } }))
-        : rates),
-      ...money,
-      ...(spendPerHour === undefined || interactive ? [] : [spendBreakerNeed(spendPerHour, receivedAt)]),
-      ...(move.kind === 'retry' || move.kind === 'hedge' ? [retryNeed(settings)] : []),
-      ...providerNeeds(move.step, interactive, usage),
-      breakerNeed(this.#call, route, move, usage.hold),
-    ];
   }
 
   #judgeBudgets(refused: readonly Finding[], local: boolean): Decision | undefined {
@@ -296,20 +227,3 @@ function objectionAmong(refused: readonly Finding[], { kind }: Move): Skip | und
     return { reason: 'retryBudget', detail: 'the retry budget is spent' };
   return kind === 'hedge' ? NO_ROOM_TO_HEDGE : undefined;
 }
-
-/** With synthetic probes, a caller's call probes only when it has nowhere else to go. A hedge never does. */
-function breakerNeed({ side }: Call, { demand }: Route, { step, kind, rested }: Move, hold: string): Need {
-  const { probes, probeWith } = breakerRulesOf(step.provider);
-  const lastResort = kind === 'lastResort' && !side;
-  const isProbe = probeWith === 'traffic' ? kind !== 'hedge' && demand.inputBound > 0 : side?.purpose === 'probe';
-  return {
-    source: 'provider',
-    owner: 'the model',
-    measure: 'concurrent',
-    ...breakerTicket(step, { hold, probes: isProbe || lastResort ? probes : 0, lastResort, rested }),
-  };
-}
-
-/** The pool stands in for a tenant's own rates. A key's and an end user's limits, and concurrency, are firm. */
-const isBorrowable = ({ limit, measure }: Need) =>
-  limit !== undefined && !limit.key && !limit.keys && !limit.per && measure !== 'concurrent';

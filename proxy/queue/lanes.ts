@@ -8,7 +8,7 @@ const LONGEST_PAUSE_MS = 5000;
 const FURTHEST_MS = 60_000;
 
 /** One tenant's jobs for one alias, on this replica. Trouble halves how many run at once, and each answer adds one. */
-export class Lane {
+class Lane {
   #limit = Infinity;
   #running = 0;
   #pausedUntil = 0;
