@@ -5,7 +5,7 @@ export type Mode = 'take' | 'read' | 'apply';
 /** The time, and for each operation a row of numbers for each of its items. */
 export type Reply = [now: number, results: number[][][]];
 
-/** Operations that go to Redis as one run of the script. It carries them out in order, each as if it had come alone. */
+/** Operations that go to Redis as one run of the script. It carries them out in order, and an error fails them all. */
 export class ScriptBatch {
   readonly keys: string[] = [];
   size = 0;

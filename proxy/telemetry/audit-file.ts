@@ -58,7 +58,11 @@ export function openAuditFile(path: string | undefined, log: Logger, onDrop: () 
       for (const _ of lines) drop(cause);
     };
     // A file can be written again once its disk has room. A broken pipe stays broken.
-    if (stream.errored && !(stream instanceof Socket)) stream = open();
+    if (stream.errored && !(stream instanceof Socket)) {
+      stream = open();
+      // The write that failed may have left half a line.
+      stream.write('\n');
+    }
     if (stream.writableLength > MAX_QUEUED_BYTES) {
       lose('the queue is full');
       return;

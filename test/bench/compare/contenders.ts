@@ -9,7 +9,7 @@ import { ANSWERS } from './workloads.ts';
 
 const HERE = import.meta.dirname;
 const CHAT = '/v1/chat/completions';
-const MODELS = { whole: 'openai', streamed: 'openai', claude: 'anthropic' };
+const MODELS = { whole: 'openai', streamed: 'openai', paced: 'openai', claude: 'anthropic' };
 const LOCAL_TABLES = [
   'MODEL_COST_MAP',
   'ANTHROPIC_BETA_HEADERS',
@@ -46,7 +46,9 @@ export async function startSluiceProxy(upstream, { size = 10, env } = {}) {
     ...Object.entries(MODELS).map(([model, vendor]) => alias(model, [`${vendor}/${model}`])),
     priceBook('prices', { prices: Object.keys(MODELS).map((model) => ({ model, input: 1, output: 4 })) }),
     ...caller({ limits: [{ rpm: 1e8, tpm: 1e11 }], budgets: [{ period: 'month', usd: 1e6 }] }),
-    ...Array.from({ length: size - 3 }, (_, index) => alias(`alias-${index}`, ['openai/whole'])),
+    ...Array.from({ length: size - Object.keys(MODELS).length }, (_, index) =>
+      alias(`alias-${index}`, ['openai/whole']),
+    ),
     ...Array.from({ length: size - 1 }, (_, index) => gatewayKey(`key-${index}`, {}, `sk-${index}`)),
   ];
   writeFileSync(join(folder, 'policy.json'), JSON.stringify(policy));

@@ -32,6 +32,7 @@ const agentTools = Array.from({ length: 12 }, (_, index) => ({
 /** What the simulated provider says for each model. */
 export const ANSWERS = [
   { model: 'whole', text: `${'0123456789'.repeat(205)} last` },
+  { model: 'paced', pieceDelayMs: 2, text: `${'word '.repeat(199)}last` },
   { text: `${'word '.repeat(199)}last` },
 ];
 
@@ -39,5 +40,6 @@ export const WORKLOADS = {
   '8 KB prompt, 2 KB answer': { model: 'whole', messages: asking(prose(8192)) },
   '200-event stream': { model: 'streamed', stream: true, messages: asking(prose(1024)) },
   'The same, from Anthropic': { model: 'claude', stream: true, messages: asking(prose(1024)) },
+  '200 events, 2 ms apart': { model: 'paced', stream: true, messages: asking(prose(1024)) },
   '400 KB agent prompt': { model: 'whole', tools: agentTools, messages: agentHistory },
 };
