@@ -50,12 +50,7 @@ export class CallNeeds {
     const money = budgets.map((budget): Need => {
       const need = budgetNeed(budget, usage, receivedAt);
       const hard = hardBudgets.includes(budget);
-      // Budgets that count the same thing share a counter, whose spend is reported once.
-      const onSpend = (from: number, to: number) => {
-        for (const alike of budgets)
-          if (alike.id === budget.id)
-            this.#gateway.budgets.onSpend({ owner: need.owner, budget: alike }, usage, receivedAt, from, to);
-      };
+      const onSpend = this.#gateway.budgets.listenerFor(need, budgets, usage, receivedAt);
       Object.assign(need.claim, { hold: usage.hold, amount: (hard && hold?.[budget.unit]) || 0 });
       return Object.assign(need, { onSpend }, !hard && { claim: { forced: true, ...need.claim } });
     });

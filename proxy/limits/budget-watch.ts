@@ -10,6 +10,11 @@ import type { SharedState } from './shared-state.ts';
 const SURVEY_MS = 1000;
 const BUDGETS_A_SURVEY = 200;
 
+interface Spender {
+  readonly tenant: string;
+  readonly user: string | undefined;
+}
+
 export interface WatchParts {
   readonly state: SharedState;
   readonly audit: AuditLog;
@@ -29,15 +34,17 @@ export class BudgetWatch {
     this.#parts = parts;
   }
 
+  /** The journal keeps this long after the call, so it is made here, where it cannot capture the call and its prompt. */
+  listenerFor(need: Need, budgets: readonly Budget[], spender: Spender, now: number): NonNullable<Need['onSpend']> {
+    // Budgets that count the same thing share a counter, whose spend is reported once.
+    return (from, to) => {
+      for (const budget of budgets)
+        if (budget.id === need.budget?.id) this.#onSpend(budget, need.owner, spender, now, from, to);
+    };
+  }
+
   /** The store reports each stretch of spend to one replica, so each threshold alerts once in a period. */
-  onSpend(
-    { budget, owner }: Pick<Need, 'budget' | 'owner'>,
-    { tenant, user }: { tenant: string; user: string | undefined },
-    now: number,
-    from: number,
-    to: number,
-  ): void {
-    if (!budget) return;
+  #onSpend(budget: Budget, owner: string, { tenant, user }: Spender, now: number, from: number, to: number): void {
     const { period, unit, amount, onBreach, alertAt, per } = budget;
     for (const threshold of alertAt.filter((share) => from < share * amount && share * amount <= to)) {
       this.#parts.metrics.budgetAlert({ tenant, scope: owner, period, unit, threshold: String(threshold) });
