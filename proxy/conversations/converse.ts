@@ -8,7 +8,7 @@ import { formatFrame, sseParser } from '../dialects/sse.ts';
 import { invalidField } from '../errors/gateway-error.ts';
 import type { Vault } from '../guardrails/vault.ts';
 import type { JsonBody } from '../json/body.ts';
-import { asObject, asObjects, asText, parseObject } from '../json/values.ts';
+import { asObject, asObjects, asText, parseWritten } from '../json/values.ts';
 import { compact } from './compact.ts';
 import { refuseRunaway, withShortResults } from './tool-loop.ts';
 import { Turn } from './turn.ts';
@@ -65,12 +65,12 @@ export async function converse(gateway: Gateway, call: Call, given: Terms): Prom
 }
 
 async function keep(turn: Turn, answer: Answer): Promise<Answer> {
-  if ('body' in answer) return { body: JSON.stringify(await turn.finish(parseObject(answer.body.toString()) ?? {})) };
+  if ('body' in answer) return { body: JSON.stringify(await turn.finish(parseWritten(answer.body.toString()) ?? {})) };
   const parser = sseParser();
   async function relabel(text: string): Promise<string> {
     let result = '';
     for (const frame of parser.push(Buffer.from(text))) {
-      const event = frame.data.includes('"response"') ? parseObject(frame.data) : undefined;
+      const event = frame.data.includes('"response"') ? parseWritten(frame.data) : undefined;
       const ends = event?.type === 'response.completed' || event?.type === 'response.incomplete';
       const response =
         event?.response && (ends ? await turn.finish(asObject(event.response)) : turn.label(asObject(event.response)));

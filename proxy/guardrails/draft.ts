@@ -1,7 +1,7 @@
 import type { NamedCall, Outline, Payload, Piece, Splicer } from '../dialects/outline.ts';
 import { type Frame, formatFrame, sseParser } from '../dialects/sse.ts';
 import { RawJson, stringify } from '../json/raw.ts';
-import { parseObject } from '../json/values.ts';
+import { parseWritten } from '../json/values.ts';
 import { Failure } from '../providers/failure.ts';
 
 export interface Editor {
@@ -74,7 +74,9 @@ export class Draft {
     this.#size += text.length;
     if (this.#size > MAX_CHARACTERS) throw new Failure('providerError', 'too_large_to_buffer');
     for (const frame of this.#splicer ? this.#parser.push(Buffer.from(text)) : [{ data: text }]) {
-      const payload: Payload | undefined = parseObject(frame.data);
+      const payload: Payload | undefined = parseWritten(frame.data);
+      // What cannot be read must not go out unchecked.
+      if (!payload && /^\s*\{/.test(frame.data)) throw new Failure('providerError', 'unreadable_answer');
       const pieces = payload ? this.#outline.piecesOf(payload, new RawJson(frame.data)) : [];
       if (payload && this.#adapt?.(payload) === false) continue;
       const sheet = { frame, payload, pieces, edited: this.#adapt !== undefined };
