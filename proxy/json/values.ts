@@ -15,6 +15,9 @@ export const asObjects = (value: unknown): JsonObject[] => (Array.isArray(value)
 
 export const asText = (value: unknown): string => (typeof value === 'string' ? value : '');
 
+/** For an index or a name. `String` would throw on an object that has a member called "toString". */
+export const asLabel = (value: unknown): string => (typeof value === 'number' ? String(value) : asText(value));
+
 export const asCount = (value: unknown): number =>
   typeof value === 'number' && Number.isSafeInteger(value) && value > 0 ? value : 0;
 

@@ -1,9 +1,9 @@
-import { asObject, asObjects, asText, type JsonObject } from '../../json/values.ts';
+import { asLabel, asObject, asObjects, asText, type JsonObject } from '../../json/values.ts';
 import { callPiece, type Outline, type Payload, type Piece, pieceAt } from '../outline.ts';
 
 function choicePieces(choice: JsonObject, position: number): Piece[] {
   const message = asObject(choice.delta ?? choice.message);
-  const lane = choice.index ?? position;
+  const lane = asLabel(choice.index ?? position);
   const prose = (kind: 'text' | 'reasoning', holder: unknown, member: string, block = member) =>
     pieceAt(holder, member, { kind, lane, block: `${lane} ${block}` }, choice).filter(({ text }) => text !== '');
 
@@ -12,7 +12,7 @@ function choicePieces(choice: JsonObject, position: number): Piece[] {
     const setKey = (key: string) => Object.assign(call, call.id && { id: key });
     return callPiece(use, call.custom ? 'input' : 'arguments', {
       lane,
-      block: `${lane} call ${(choice.delta && call.index) ?? place}`,
+      block: `${lane} call ${asLabel((choice.delta && call.index) ?? place)}`,
       call: { name: asText(use.name), id: asText(call.id), setKey },
     });
   };

@@ -1,5 +1,5 @@
 import { RawJson } from '../../json/raw.ts';
-import { asObject, asObjects, asText, type JsonObject } from '../../json/values.ts';
+import { asLabel, asObject, asObjects, asText, type JsonObject } from '../../json/values.ts';
 import { type Outline, type Payload, type Piece, pieceAt } from '../outline.ts';
 
 const proseIn = (holder: JsonObject, block: string): Piece[] =>
@@ -25,7 +25,7 @@ export const messagesOutline: Outline = {
         return piece;
       });
     }
-    const [part, block] = [asObject(content_block ?? delta), String(index)];
+    const [part, block] = [asObject(content_block ?? delta), asLabel(index)];
     if (part.type !== 'tool_use')
       return [...proseIn(part, block), ...pieceAt(part, 'partial_json', { kind: 'arguments', block })];
     return [

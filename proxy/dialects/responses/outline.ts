@@ -1,4 +1,4 @@
-import { asCount, asObject, asObjects, asText, type JsonObject } from '../../json/values.ts';
+import { asCount, asLabel, asObject, asObjects, asText, type JsonObject } from '../../json/values.ts';
 import { callPiece, type DeclaredTools, type Outline, type Payload, type Piece, pieceAt } from '../outline.ts';
 
 const qualified = (name: unknown, namespace: unknown) => (namespace ? `${asText(namespace)}.` : '') + asText(name);
@@ -12,7 +12,7 @@ function partPieces(part: unknown, block: string): Piece[] {
 }
 
 function itemPieces(item: Payload, place: unknown, whole = true): Piece[] {
-  const block = String(place);
+  const block = asLabel(place);
   if (item.type === 'mcp_approval_request')
     return [
       callPiece(item, 'arguments', {
@@ -34,14 +34,14 @@ function itemPieces(item: Payload, place: unknown, whole = true): Piece[] {
 
 function eventPieces(event: Payload): Piece[] {
   const [, subject = '', stage] = asText(event.type).split('.');
-  const block = String(event.output_index);
+  const block = asLabel(event.output_index);
   if (subject === 'output_item') return itemPieces(asObject(event.item), block, stage === 'done');
   if (subject.endsWith('_part')) return partPieces(event.part, block);
   const isCall = subject === 'function_call_arguments' || subject === 'custom_tool_call_input';
   if (!isCall && !/_text$|^refusal$/.test(subject)) return [];
   const kind = isCall ? 'arguments' : subject.startsWith('reasoning') ? 'reasoning' : 'text';
   if (stage === 'delta') {
-    const part = isCall ? block : `${block} ${event.content_index} ${event.summary_index}`;
+    const part = isCall ? block : `${block} ${asLabel(event.content_index)} ${asLabel(event.summary_index)}`;
     return pieceAt(event, 'delta', { kind, block: part });
   }
   return ['text', 'refusal', 'arguments', 'input'].flatMap((member) =>
