@@ -55,8 +55,8 @@ export function generationRequest(facts: RequestFacts, caller: CallerCodec): Cal
     bind: (target, identity) =>
       target.dialect === facts.dialect ? bindNative(caller, target) : bindTranslated(decode(), target, identity),
     recast(earlier, identity) {
-      const events = eventsOf(earlier, facts.dialect as GenerationDialect);
       try {
+        const events = eventsOf(earlier, facts.dialect as GenerationDialect);
         const { writeAnswer, writeStream } = decode();
         if (events.some(({ type }) => type === 'opaque')) return undefined;
         if (!facts.stream) return writeAnswer(identity, events, earlier);
