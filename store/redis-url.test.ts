@@ -22,6 +22,9 @@ test.each([
   'redis+sentinel://:hunter2@a',
   'redis://:hunter2%@a',
   'redis://a/one',
+  'redis://a/99999999999999999999',
+  'redis://a:0',
+  'redis://a:66379',
   'redis://a?password=hunter2',
 ])('%s is refused, and not repeated', (url) => {
   expect(() => parseRedisUrl(url)).toThrow(/^the Redis URL (?!.*hunter2)/);

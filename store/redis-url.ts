@@ -35,12 +35,13 @@ export function parseRedisUrl(url: string): RedisAddress {
       /^(?:\[(.+)\]|([^:]+))(?::(\d{1,5}))?$/.exec(node) ?? refuse('has a bad host or port');
     return { host: bracketed ?? plain ?? '', port: Number(port ?? (topology === 'sentinel' ? 26_379 : 6379)) };
   });
+  if (nodes.some(({ port }) => port < 1 || port > 65_535)) refuse('has a port outside 1 to 65535');
   if (topology === 'standalone' && nodes.length > 1) refuse('names several hosts');
 
   const segments = path.split('/').filter(Boolean);
   const masterName = topology === 'sentinel' ? (segments.shift() ?? refuse('names no master')) : undefined;
   const db = segments.join('/') || '0';
-  if (!/^\d+$/.test(db) || (topology === 'cluster' && db !== '0')) refuse('has a bad database number');
+  if (!/^\d{1,9}$/.test(db) || (topology === 'cluster' && db !== '0')) refuse('has a bad database number');
   const options = new URLSearchParams(query);
   if ([...options.keys()].some((name) => name !== 'sentinelPassword'))
     refuse('has an option other than sentinelPassword');
