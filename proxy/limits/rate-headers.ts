@@ -57,7 +57,7 @@ export function providerUse(headers: IncomingHttpHeaders): number | undefined {
   for (const names of KINDS) {
     const left = Number(headers[names.remaining] ?? headers[names.anthropicRemaining]);
     const limit = Number(headers[names.limit] ?? headers[names.anthropicLimit]);
-    if (limit > 0 && left >= 0 && left <= limit) most = Math.max(most ?? 0, 1 - left / limit);
+    if (Number.isFinite(limit) && limit > 0 && left >= 0 && left <= limit) most = Math.max(most ?? 0, 1 - left / limit);
   }
   return most;
 }
