@@ -4,9 +4,10 @@ import { join } from 'node:path';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { encodingOf } from '../../proxy/config/decode-text.ts';
-import { type JsonObject, parseObject } from '../../proxy/json/values.ts';
+import { asText, type JsonObject, parseObject } from '../../proxy/json/values.ts';
 import type { CallRecord } from '../../proxy/telemetry/call-record.ts';
 import type { Period } from './period.ts';
+import { isSoundRecord } from './sound-record.ts';
 
 export type Source =
   { readonly files: readonly string[] } | { readonly postgres: string; readonly install?: string | undefined };
@@ -93,14 +94,14 @@ export async function eachCall(
     for (const { text, place } of lines) {
       const record = parseObject(recordText(text));
       const isCall = isRecord(record) && (record.type === 'call' || record.type === 'side_call');
-      if (text !== '' && (!record || (isCall && !Array.isArray(record.attempts)))) {
+      if (text !== '' && (!record || (isCall && !isSoundRecord(record)))) {
         unreadable++;
         first ??= place();
         continue;
       }
       if (!isRecord(record)) continue;
       records++;
-      const at = Date.parse(String(record.ts));
+      const at = Date.parse(asText(record.ts));
       // To submit a job is not yet to call a model.
       const asksModel = isCall && (record.alias ?? null) !== null && record.status !== 202;
       if (isNew(record) && asksModel && at >= period.since && at < period.until) visit(record as CallRecord, at);

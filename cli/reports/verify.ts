@@ -1,4 +1,4 @@
-import { parseObject } from '../../proxy/json/values.ts';
+import { asText, parseObject } from '../../proxy/json/values.ts';
 import { isAuthentic, type Link, startOf } from '../../proxy/telemetry/chain.ts';
 import { isRecord, type Line, linesOf, recordText, type Source } from './source.ts';
 
@@ -84,7 +84,7 @@ export async function verify(source: Source, keys: readonly string[], completeFr
       return;
     }
     // A long call's record belongs to the month in which the call began, and so is dropped with that month.
-    const wasDropped = mayLack && Date.parse(String(record.ts)) < completeFrom + 86_400_000 && 'postgres' in source;
+    const wasDropped = mayLack && Date.parse(asText(record.ts)) < completeFrom + 86_400_000 && 'postgres' in source;
     if (seq > chain.seq + 1) {
       if (!wasDropped && chain.gaps.length < MAX_BREAKS)
         chain.gaps.push({ from: chain.seq + 1, to: seq - 1, place: place() });
