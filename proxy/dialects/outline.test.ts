@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { RawJson } from '../json/raw.ts';
+import { Failure } from '../providers/failure.ts';
 import { chatOutline } from './chat/outline.ts';
 import { messagesOutline } from './messages/outline.ts';
 import { responsesOutline } from './responses/outline.ts';
@@ -21,4 +22,14 @@ test.each([
   ],
 ])('the text of %s is found, whatever its index is', (_, outline, event) => {
   expect(outline.piecesOf(event, new RawJson(JSON.stringify(event)))).toMatchObject([{ text: 'Hi' }]);
+});
+
+test('a tool call is found in a delta too', () => {
+  const event = { index: 0, delta: { type: 'tool_use', name: 'look', input: { at: 1 } } };
+  expect(messagesOutline.piecesOf(event, new RawJson(JSON.stringify(event)))).toMatchObject([{ text: '{"at":1}' }]);
+});
+
+test("arguments that came as an object and add up to no JSON are the model's failure", () => {
+  const [piece] = chatOutline.piecesOf({ choices: [{ delta: { tool_calls: [{ function: { arguments: {} } }] } }] });
+  expect(() => piece.set('{}"more"}')).toThrow(Failure);
 });

@@ -1,5 +1,6 @@
 import type { RawJson } from '../json/raw.ts';
 import { asObject, type JsonObject } from '../json/values.ts';
+import { Failure } from '../providers/failure.ts';
 
 /** A parsed answer or event, which its pieces edit in place. */
 export type Payload = Record<string, unknown>;
@@ -66,8 +67,16 @@ export function callPiece(holder: unknown, member: string, place: Omit<Piece, 'k
     kind: 'arguments',
     text: isText ? String(given ?? '') : JSON.stringify(given),
     set(edited) {
-      if (holder && typeof holder === 'object')
-        (holder as Payload)[member] = isText ? edited : JSON.parse(edited || '{}');
+      if (holder && typeof holder === 'object') (holder as Payload)[member] = isText ? edited : parseArguments(edited);
     },
   };
+}
+
+/** Arguments that began as a value and went on as text are no longer JSON. */
+function parseArguments(text: string): unknown {
+  try {
+    return JSON.parse(text || '{}');
+  } catch {
+    throw new Failure('invalidOutput', 'malformed_tool_call');
+  }
 }

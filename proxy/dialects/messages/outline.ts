@@ -28,9 +28,8 @@ export const messagesOutline: Outline = {
     const [part, block] = [asObject(content_block ?? delta), asLabel(index)];
     if (part.type !== 'tool_use')
       return [...proseIn(part, block), ...pieceAt(part, 'partial_json', { kind: 'arguments', block })];
-    return [
-      toolUse(part, block, Object.keys(asObject(part.input)).length > 0 ? raw.at('content_block', 'input').text : ''),
-    ];
+    const holder = content_block ? 'content_block' : 'delta';
+    return [toolUse(part, block, Object.keys(asObject(part.input)).length > 0 ? raw.at(holder, 'input').text : '')];
   },
 
   toolsOf: ({ tools }) =>
