@@ -113,3 +113,14 @@ test.each([
 ])('the error for %s does not quote the key', (entry) => {
   expect(problems(secretWith(entry))).toEqual([expect.not.stringContaining('hunter2')]);
 });
+
+test.each([
+  ['nesting past the stack', `${': '.repeat(100_000)}\na: 1`, 'nests too deep to be read'],
+  [
+    "a number in a Secret that has Sluice's apiVersion",
+    '{ apiVersion: sluice.dev/v1, kind: Secret, metadata: { name: keys }, stringData: { main: 1 } }',
+    'has the wrong type',
+  ],
+])('%s is a finding', (_, text, message) => {
+  expect(parseFile('policy.yaml', text).findings).toMatchObject([{ severity: 'error', message }]);
+});

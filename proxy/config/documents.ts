@@ -48,7 +48,7 @@ export function parseFile(file: string, text: string): ParsedFile {
     }
     const isSecret = object.kind === 'Secret' && (object.apiVersion ?? 'v1') === 'v1';
     if (!isSecret && !isOurs(object)) return;
-    const checked = (isSecret ? secretEnvelope : envelope).safeParse(object, { reportInput: true });
+    const checked = (object.kind === 'Secret' ? secretEnvelope : envelope).safeParse(object, { reportInput: true });
     if (checked.success) resources.push({ resource: checked.data, file, lineOf });
     for (const { path, input } of checked.error?.issues ?? []) {
       const field = path as FieldPath;

@@ -72,7 +72,20 @@ const syntaxFault = ({ code, message, pos }: YAMLError): Located => ({
 });
 
 export function parseYaml(given: string): ParsedYaml {
-  const text = given.replace(/\r\n?/g, '\n');
+  try {
+    return parseLines(given.replace(/\r\n?/g, '\n'));
+  } catch (cause) {
+    // The parser reports every fault but one, which is that it has run out of stack.
+    if (!(cause instanceof RangeError)) throw cause;
+    return {
+      documents: [],
+      lineAt: () => 1,
+      fault: { line: 1, message: 'nests too deep to be read', suggestion: 'Check that this is the right file.' },
+    };
+  }
+}
+
+function parseLines(text: string): ParsedYaml {
   const lines = new LineCounter();
   const documents = parseAllDocuments(text, { ...KUBECTL_YAML, lineCounter: lines });
   const lineAt = (offset: number) => lines.linePos(offset).line;
