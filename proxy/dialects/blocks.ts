@@ -49,11 +49,22 @@ export class Blocks {
     }
   }
 
+  /** Each call that waited now has all its arguments, so one pass places them. */
   end(): void {
-    do {
+    const waiting = this.#waiting.splice(0);
+    const argumentsOf = new Map<number, string>();
+    for (const event of waiting)
+      if (event.type === 'toolArguments')
+        argumentsOf.set(event.index, (argumentsOf.get(event.index) ?? '') + event.text);
+    this.#close();
+    for (const event of waiting) {
+      this.#place(event);
+      if (event.type !== 'toolCall' || !this.#open) continue;
+      this.#extend(this.#open, argumentsOf.get(event.index) ?? '{}');
+      argumentsOf.delete(event.index);
       this.#close();
-      for (const event of this.#waiting.splice(0)) this.#place(event);
-    } while (this.#open);
+    }
+    this.#close();
   }
 
   #place(event: AnswerEvent): void {
