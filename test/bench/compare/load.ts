@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Pool } from 'undici';
 import { onTestFinished } from 'vitest';
 
-const CALLERS = 32;
+const CALLERS = 16;
 
 /** Microseconds on a processor, over all of a process's threads. This needs Linux. */
 export const cpuOf = (pid) =>

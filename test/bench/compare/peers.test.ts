@@ -6,10 +6,10 @@ import { target } from './target.ts';
 import { WORKLOADS } from './workloads.ts';
 
 const ROUNDS = 3;
-const FLOOD_MS = 2000;
+const FLOOD_MS = 1500;
 const DIRECT_RATE = 100;
-const PACE_MS = 2000;
-const WARM_UP = [5000, 20_000];
+const PACE_MS = 1500;
+const WARM_UP = [3000, 20_000];
 const RATE = 200;
 const CALLS_FOR_P99 = 200;
 

@@ -29,11 +29,14 @@ const agentTools = Array.from({ length: 12 }, (_, index) => ({
   },
 }));
 
+/** LiteLLM ends a stream that repeats one word. */
+const WORDS = `${Array.from({ length: 199 }, (_, index) => `w${index} `).join('')}last`;
+
 /** What the simulated provider says for each model. */
 export const ANSWERS = [
   { model: 'whole', text: `${'0123456789'.repeat(205)} last` },
-  { model: 'paced', pieceDelayMs: 2, text: `${'word '.repeat(199)}last` },
-  { text: `${'word '.repeat(199)}last` },
+  { model: 'paced', pieceDelayMs: 2, text: WORDS },
+  { text: WORDS },
 ];
 
 export const WORKLOADS = {
