@@ -18,6 +18,11 @@ export interface Total {
   total: number;
 }
 
+interface Acknowledged extends Scoped {
+  /** When it first was. */
+  readonly at?: number;
+}
+
 /** What this replica has spent and released, kept until the store is sure to have it. */
 export class Journal {
   /** A counter that is forgotten starts again under a new writer, so nothing is lost by that. */
@@ -27,8 +32,8 @@ export class Journal {
   });
   readonly #unsent = new Map<string, Scoped>();
   /** These hold only the change, and so do not keep its call in memory. */
-  #recent: Scoped[] = [];
-  #earlier: Scoped[] = [];
+  #recent: Acknowledged[] = [];
+  #earlier: Acknowledged[] = [];
   #recentSince = 0;
 
   #changed: Set<Total> | undefined;
@@ -73,13 +78,15 @@ export class Journal {
     this.#unsent.set(identityOf(entry), entry);
   }
 
-  acknowledge(entries: readonly Scoped[], now: number): void {
+  acknowledge(entries: readonly Acknowledged[], now: number): void {
     for (const entry of entries) {
       if (entry.change.kind !== 'settle' && entry.change.kind !== 'free') continue;
       const id = identityOf(entry);
       if (this.#unsent.get(id) !== entry) continue;
       this.#unsent.delete(id);
-      this.#recent.push({ scope: entry.scope, change: entry.change });
+      const { scope, change, at = now } = entry;
+      // To be sent again must not renew an entry for ever, or outages in a row would let none go.
+      if (at > now - RECENT_MS) this.#recent.push({ scope, change, at });
     }
     if (now - this.#recentSince < RECENT_MS && this.#recent.length < MAX_RECENT) return;
     this.#earlier = this.#recent;
