@@ -125,6 +125,7 @@ export async function startCluster(onEnd) {
       namespace,
       notes,
       environmentOf,
+      kubeconfigOf: async (name) => (await account(name)).KUBECONFIG,
       /** Does a kubelet's part: runs a Deployment's container with its own args, env and account, but on loopback. */
       async runDeployment(name, ...args) {
         const { containers, serviceAccountName } = (await user.get('deployment', name)).spec.template.spec;
