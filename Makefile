@@ -2,7 +2,7 @@ BIN := node_modules/.bin
 INSTALLED := node_modules/.package-lock.json
 IMAGE := sluice:0.1.0
 
-.PHONY: build run test test-unit test-live test-clients bench lint format generate image kind-up
+.PHONY: build run test test-unit test-live test-clients chaos fuzz bench lint format generate image kind-up
 
 build: $(INSTALLED)
 	@npm run --silent build
@@ -13,7 +13,8 @@ run: build
 # The build is the type check, and the linter holds the import rules.
 test: lint build
 	@test/support/install-servers.sh
-	$(BIN)/vitest run --project unit --project integration --project recordings --project cluster
+	$(BIN)/vitest run --project unit --project integration --project recordings --project cluster --project fuzz
+	$(BIN)/vitest run --project chaos
 
 test-unit: $(INSTALLED)
 	$(BIN)/vitest run --project unit
@@ -24,6 +25,13 @@ test-live: build
 test-clients: build
 	npm ci --prefix test/clients/programs --ignore-scripts
 	$(BIN)/vitest run --project clients
+
+chaos: build
+	@test/support/install-servers.sh
+	CHAOS_SEED=$${CHAOS_SEED:-$$(date +%s)} CHAOS_SECONDS=$${CHAOS_SECONDS:-180} $(BIN)/vitest run --project chaos
+
+fuzz: $(INSTALLED)
+	FUZZ_SEED=$${FUZZ_SEED:-$$(date +%s)} FUZZ_SCALE=$${FUZZ_SCALE:-20} $(BIN)/vitest run --project fuzz
 
 bench: build
 	$(BIN)/vitest run --project bench --no-file-parallelism

@@ -20,6 +20,8 @@ export default defineConfig({
       project('recordings', ['test/recordings/**/*.test.ts']),
       project('clients', ['test/clients/*.test.ts'], { testTimeout: 120_000 }),
       project('cluster', ['test/cluster/**/*.test.ts'], { globalSetup: ['test/support/kube-tools/setup.ts'] }),
+      project('chaos', ['test/chaos/*.test.ts'], { globalSetup: ['test/support/kube-tools/setup.ts'] }),
+      project('fuzz', ['test/fuzz/*.test.ts']),
       project('bench', ['test/bench/**/*.test.ts'], {
         globalSetup: ['test/support/kube-tools/setup.ts'],
         testTimeout: 600_000,
