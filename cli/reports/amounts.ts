@@ -13,6 +13,7 @@ export interface Amount {
   readonly currency: string;
 }
 
+const MAX_AMOUNT = 1e12;
 const AMOUNT = /^(\p{L}{0,3}\p{Sc}?)-?([\d.,]*\d[.,]?)(?:e([-+]?\d{1,2}))?(\p{Sc}?\p{L}{0,3})$/iu;
 
 export const isDollars = (currency: string): boolean => /^(us)?\$?(usd|us)?$/i.test(currency);
@@ -63,7 +64,9 @@ export function decimalMarkOf(amounts: readonly Amount[], given?: DecimalMark): 
   return againstPoint ? ',' : '.';
 }
 
-export function numberIn({ digits, exponent, negative }: Amount, mark: DecimalMark): number {
+export function numberIn({ digits, exponent, negative, text, place }: Amount, mark: DecimalMark): number {
   const plain = digits.replaceAll(mark === '.' ? ',' : '.', '').replace(',', '.');
-  return Number(`${negative ? '-' : ''}${plain}e${exponent}`);
+  const value = Number(`${negative ? '-' : ''}${plain}e${exponent}`);
+  if (Math.abs(value) < MAX_AMOUNT) return value;
+  throw new Error(`${place}: "${text.slice(0, 40)}" is too large to be an amount`);
 }

@@ -171,6 +171,7 @@ test.each([
   ['model,list cost,net cost\nm,2,1', 'could be "list cost" or "net cost"', { costColumn: 'Net Cost' }, 1],
   ['date,model,cost\n01/02/2026,m,1', 'is not YYYY-MM-DD', { readsDates: false }, 1],
   ['model;cost\nm;1,5\nm;2.5', 'use different decimal marks'],
+  ['model,cost\nm,1e99', 'too large to be an amount'],
   ['model,cost\nm,1,5', 'more cells than headings'],
   ['model,cost\nm,about 5', ':2: "about 5" is not an amount'],
 ])('%j is refused with its ambiguity', async (contents, message, options, cost) => {

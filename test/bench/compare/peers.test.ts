@@ -7,7 +7,6 @@ import { WORKLOADS } from './workloads.ts';
 
 const ROUNDS = 3;
 const FLOOD_MS = 1500;
-const DIRECT_RATE = 100;
 const PACE_MS = 1500;
 const WARM_UP = [3000, 20_000];
 const RATE = 200;
@@ -24,16 +23,17 @@ async function measure(contenders, request) {
     floods: [],
     times: [],
   }));
+  const [direct, ...gateways] = entries;
   for (const { load } of entries) await load.flood(...WARM_UP);
   for (let round = 0; round < ROUNDS; round++) {
-    for (const entry of entries) {
+    // The baseline takes Sluice's rate, since a higher one could be too much for the provider.
+    for (const entry of [...gateways, direct]) {
       entry.floods.push(await entry.load.flood(FLOOD_MS));
       // One that cannot hold the rate with a quarter of a core gets a rate that it can.
       entry.rate ??= Math.max(2, Math.min(RATE, Math.floor(250_000 / entry.floods[0].cpu)));
-      entry.times.push(...(await entry.load.pace(entry.name === 'direct' ? DIRECT_RATE : entry.rate, PACE_MS)));
+      entry.times.push(...(await entry.load.pace(entry === direct ? gateways[1].rate : entry.rate, PACE_MS)));
     }
   }
-  const [direct, ...gateways] = entries;
   return gateways.map(({ name, contender, floods, times, rate }) => ({
     name,
     rate,
