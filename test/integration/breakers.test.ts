@@ -51,7 +51,9 @@ test.each([
   primary.behave(behaviour);
   await repeat(2, () => gateway.ask({}, { headers }));
   primary.behave({});
-  expect([await answerer(gateway), gateway.recordsOf('breaker')]).toEqual(['primary', []]);
+  expect(await answerer(gateway)).toBe('primary');
+  await gateway.record(2);
+  expect(gateway.recordsOf('breaker')).toEqual([]);
 });
 
 test('slow calls open it, though their callers are answered', async () => {
@@ -94,12 +96,14 @@ test("synthetic probes close it with no caller's text", async () => {
 
   await expect.poll(() => gateway.recordsOf('breaker').at(-1).to).toBe('closed');
   expect(primary.calls.filter(({ text }) => text.includes('Hello'))).toHaveLength(1);
-  expect(gateway.recordsOf('side_call').at(-1)).toMatchObject({
-    purpose: 'probe',
-    tenant: null,
-    provider: 'primary',
-    status: 200,
-  });
+  await expect
+    .poll(() => gateway.recordsOf('side_call').at(-1))
+    .toMatchObject({
+      purpose: 'probe',
+      tenant: null,
+      provider: 'primary',
+      status: 200,
+    });
   expect(await answerer(gateway)).toBe('primary');
 });
 
@@ -212,12 +216,14 @@ describe('the admin API', () => {
     expect((await breaker('reset', 'primary')).stdout).toContain('closed');
     expect((await breaker('open', 'primery')).stderr).toContain('Did you mean "primary"?');
 
-    expect(gateway.recordsOf('admin')).toMatchObject([
-      { action: 'breaker.open', reason: 'drill' },
-      { action: 'breaker.probe' },
-      { action: 'breaker.reset' },
-    ]);
-    expect(gateway.recordsOf('breaker').map(({ to }) => to)).toEqual(['held', 'halfOpen', 'closed']);
+    await expect
+      .poll(() => gateway.recordsOf('admin'))
+      .toMatchObject([
+        { action: 'breaker.open', reason: 'drill' },
+        { action: 'breaker.probe' },
+        { action: 'breaker.reset' },
+      ]);
+    await expect.poll(() => gateway.recordsOf('breaker').map(({ to }) => to)).toEqual(['held', 'halfOpen', 'closed']);
   });
 
   test.each([

@@ -257,7 +257,7 @@ test('sluice cache purge empties what it is told to, and leaves a record', async
     env: { SLUICE_ADMIN_TOKEN: 'token' },
   });
   expect([stdout, await both()]).toEqual(['Entries purged: 1\n', ['miss', 'exact']]);
-  expect(recordsOf('admin')).toMatchObject([{ action: 'cache.purge', tenant: 'acme', purged: 1 }]);
+  await expect.poll(() => recordsOf('admin')).toMatchObject([{ action: 'cache.purge', tenant: 'acme', purged: 1 }]);
 });
 
 test('sluice cache calibrate counts wrong hits at each threshold', async () => {

@@ -147,6 +147,7 @@ test('the form explains a plan, a refusal and a mistake, and calls no model', as
   await result().toContain('It would be refused with 400 INVALID_REQUEST. x-sluice-workload must be');
   await explanationWith({ Headers: '', Key: '<i>app' });
   await result().toContain('there is no GatewayKey "<i>app"');
+  await gateway.close();
   expect([callCounts(), gateway.records()]).toEqual([[0, 0], []]);
 });
 

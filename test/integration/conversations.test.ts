@@ -187,7 +187,7 @@ test('a summary is made once, of redacted text, and a failed one falls back on t
   backup.behave({ text: 'They are [EMAIL_1].' });
   await talk(say, ['ana@acme.example', 'b', 'c', 'd', 'e'].map(long));
   expect(sent()).toEqual([expect.stringMatching(/summary.*\nThey are \[EMAIL_1]\.$/), long('d'), 'Noted.', long('e')]);
-  expect(recordsOf('side_call')).toMatchObject([{ purpose: 'summary' }]);
+  await expect.poll(() => recordsOf('side_call')).toMatchObject([{ purpose: 'summary' }]);
   expect([...primary.calls, ...backup.calls].filter(({ text }) => text.includes('ana@'))).toEqual([]);
 
   backup.behave({ fault: 'fail' });

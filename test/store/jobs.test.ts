@@ -66,10 +66,12 @@ test.each([
     expect([await job(id, 'GET', 'sk-other'), await job(id, 'DELETE', 'sk-other')]).toMatchObject(
       Array(2).fill({ error: { code: 'NOT_FOUND' } }),
     );
-    expect(records().find((record) => record.job_id === id && record.status === 200)).toMatchObject({
-      workload: 'batch',
-      caller: 'app',
-    });
+    await expect
+      .poll(() => records().find((record) => record.job_id === id && record.status === 200))
+      .toMatchObject({
+        workload: 'batch',
+        caller: 'app',
+      });
   }
 });
 
@@ -119,7 +121,9 @@ test('an exhausted job is a dead letter with its evidence, and a replay is on re
   expect((await command('replay', id, '--reason', 'it is back', '--as', 'on-call')).code).toBe(0);
   await reaches(id, 'completed');
   expect((await command('show', id)).stdout).toMatch(/Evidence.*p\/dear.*Replays.*on-call +it is back/s);
-  expect(recordsOf('admin')).toMatchObject([{ action: 'job.replay', job_id: id, by: 'on-call', reason: 'it is back' }]);
+  await expect
+    .poll(() => recordsOf('admin'))
+    .toMatchObject([{ action: 'job.replay', job_id: id, by: 'on-call', reason: 'it is back' }]);
   expect(await command('replay', id, '--reason', 'again')).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('is completed'),
