@@ -23,6 +23,8 @@ export interface ProviderProfile {
   readonly reasoningField?: 'reasoning_content' | 'reasoning_details';
   /** It always reports a stream's usage, and refuses to be asked. */
   readonly refusesStreamOptions?: boolean;
+  /** It is reported to finish a stream that was cancelled, and to bill for all of it. */
+  readonly ignoresCancelling?: boolean;
 }
 
 const OPENAI = {
@@ -56,21 +58,24 @@ export const PROVIDER_TYPES: Readonly<Record<ProviderType, ProviderProfile>> = {
     embeddings: 'gemini-embeddings',
     baseURL: 'https://generativelanguage.googleapis.com',
     keyHeader: 'x-goog-api-key',
+    ignoresCancelling: true,
   },
-  vertex: { dialect: 'gemini', embeddings: 'vertex-embeddings', baseURL: vertexURL },
+  vertex: { dialect: 'gemini', embeddings: 'vertex-embeddings', baseURL: vertexURL, ignoresCancelling: true },
   bedrock: {
     dialect: 'converse',
     embeddings: 'titan',
     baseURL: (region) => `https://bedrock-runtime.${region}.amazonaws.com`,
+    ignoresCancelling: true,
   },
 
   'openai-compatible': CHAT_AND_EMBEDDINGS,
-  groq: { ...CHAT, baseURL: 'https://api.groq.com/openai/v1' },
+  groq: { ...CHAT, baseURL: 'https://api.groq.com/openai/v1', ignoresCancelling: true },
   mistral: {
     ...CHAT_AND_EMBEDDINGS,
     baseURL: 'https://api.mistral.ai/v1',
     toolIds: 'nine-alphanumerics',
     refusesStreamOptions: true,
+    ignoresCancelling: true,
   },
   deepseek: { ...CHAT, baseURL: 'https://api.deepseek.com', reasoningField: 'reasoning_content' },
   together: { ...CHAT_AND_EMBEDDINGS, baseURL: 'https://api.together.xyz/v1' },
@@ -79,7 +84,13 @@ export const PROVIDER_TYPES: Readonly<Record<ProviderType, ProviderProfile>> = {
     baseURL: 'https://api.fireworks.ai/inference/v1',
     reasoningField: 'reasoning_content',
   },
-  openrouter: { ...CHAT_AND_EMBEDDINGS, baseURL: 'https://openrouter.ai/api/v1', reasoningField: 'reasoning_details' },
+  openrouter: {
+    ...CHAT_AND_EMBEDDINGS,
+    baseURL: 'https://openrouter.ai/api/v1',
+    reasoningField: 'reasoning_details',
+    // Some of the hosts behind it do.
+    ignoresCancelling: true,
+  },
   xai: { ...CHAT, baseURL: 'https://api.x.ai/v1' },
   cerebras: { ...CHAT, baseURL: 'https://api.cerebras.ai/v1' },
   ollama: { ...CHAT_AND_EMBEDDINGS, baseURL: 'http://localhost:11434/v1' },

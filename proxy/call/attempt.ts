@@ -41,6 +41,8 @@ export class Attempt {
 
   finish: FinishReason | undefined;
   failure: Failure | undefined;
+  /** Set when it was the gateway that gave up, so the provider may have gone on. */
+  abandoned = false;
   /** What was changed in the request because of that failure. */
   remedy: Remedy | undefined;
   /** Set when the attempt ends. */
@@ -128,6 +130,7 @@ export class Attempt {
 
   /** We gave up, and a provider that had the request, and had not refused it, may bill for it all the same. */
   abandon(failure: Failure): void {
+    this.abandoned ||= this.latencyMs === undefined;
     this.#stop(failure, this.progress.started || (this.sentAtMs !== undefined && (this.status ?? 200) < 300));
   }
 

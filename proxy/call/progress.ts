@@ -10,6 +10,8 @@ export class Progress {
   refused = false;
   /** Whether there is any sign that the provider did billable work. */
   started = false;
+  /** Set for a stream that stopped with output still waiting to be read. There is no telling how much. */
+  fellBehind = false;
   /** The part of a split batch that the provider took on. */
   partDone = 1;
   readonly state: string[] = [];
@@ -48,9 +50,9 @@ export class Progress {
     return this.#completed(estimatedInput, estimateTokens(this.#outputBytes));
   }
 
-  /** Likewise, with the most that the input and the output seen can have been. */
-  upperBound(inputBound: number): Usage {
-    return this.#completed(inputBound, this.#outputBytes);
+  /** Likewise, with the most that the input and the output seen can have been, and room for output that was not. */
+  upperBound(inputBound: number, unseenTokens: number): Usage {
+    return this.#completed(inputBound, this.#outputBytes + unseenTokens);
   }
 
   #completed(input: number, output: number): Usage {

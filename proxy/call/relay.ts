@@ -29,6 +29,10 @@ export class Relay {
 
   constructor(parts: RelayParts) {
     this.#parts = parts;
+    const { attempt, response } = parts;
+    attempt.onStop(() => {
+      attempt.progress.fellBehind = response.isBehind;
+    });
   }
 
   /** Reads up to the first content and commits. Until then nothing has been sent, so a failure can fall back. */

@@ -16,9 +16,15 @@ export class ProviderResponse implements Dispatcher.DispatchHandler {
   #chunks: Buffer[] = [];
   #unread = 0;
   #highWater = HIGH_WATER;
+  #wasPaused = false;
   #ended = false;
   #fault: Error | undefined;
   #wake: (() => void) | undefined;
+
+  /** Whether the provider may be well ahead of what has been read. After a pause, the sockets' buffers hold a backlog too. */
+  get isBehind(): boolean {
+    return this.#unread > 0 || this.#wasPaused;
+  }
 
   /** Resolves once the status is known. */
   async started(): Promise<this> {
@@ -67,7 +73,10 @@ export class ProviderResponse implements Dispatcher.DispatchHandler {
   onResponseData(controller: Dispatcher.DispatchController, chunk: Buffer): void {
     this.#chunks.push(chunk);
     this.#unread += chunk.length;
-    if (this.#unread > this.#highWater) controller.pause();
+    if (this.#unread > this.#highWater) {
+      this.#wasPaused = true;
+      controller.pause();
+    }
     this.#wake?.();
   }
 

@@ -1,7 +1,7 @@
 // Each check reads the evidence of a run, and lists what is wrong in it.
 
 import { PROVIDER_FAULTS } from './faults.ts';
-import { answerOf, BUDGET, HEDGE_MS, PRICE, PROVIDERS, TENANTS } from './policy.ts';
+import { answerOf, BUDGET, PRICE, PROVIDERS, TENANTS } from './policy.ts';
 
 /** Compiled code, end users' counters and the journal's last 30 s take a few MiB. A kept call takes about 100 KB. */
 export const HEAP_ALLOWANCE = 12 * 2 ** 20;
@@ -34,16 +34,7 @@ export const residencyBreaches = ({ calls, arrivals, residencies }) =>
     return isAllowed ? [] : `${describe(call)} reached ${provider}`;
   });
 
-/**
- * docs/limits.md leaves out of the bound what a provider makes that is still unseen when its stream is cancelled. So of a
- * stream that a hang-up or a timer may have cancelled, only what reached the caller is known to be covered.
- */
-function coveredOutput({ pieces, provider }, { stream, hungUp, sentAt, endedAt, wordsReceived }) {
-  const mayBeCancelled = stream && (hungUp || endedAt - sentAt >= HEDGE_MS);
-  return mayBeCancelled ? Math.min(pieces, wordsReceived[provider]) : pieces;
-}
-
-function costOf({ inputTokens, path, state }, outputTokens) {
+function costOf({ inputTokens, pieces: outputTokens, path, state }) {
   const didWork = outputTokens > 0 || (path.endsWith('/embeddings') && state === 'answered');
   return didWork ? inputTokens * PRICE.input + outputTokens * PRICE.output : 0;
 }
@@ -56,12 +47,9 @@ export function billsOf({ calls, arrivals, outages }) {
     const metOutage = outages.some(({ from, until }) =>
       own.some(({ sentAt, endedAt }) => from <= endedAt && sentAt <= until),
     );
-    const billFor = (outputOf) =>
-      made.reduce((sum, arrival) => sum + costOf(arrival, outputOf(arrival, calls[arrival.serial])), 0);
     return {
       who,
-      inFull: billFor(({ pieces }) => pieces),
-      billed: billFor(coveredOutput),
+      billed: made.reduce((sum, arrival) => sum + costOf(arrival), 0),
       bound: metOutage && TENANTS[own[0].tenant].whenStoreDown === 'local' ? BUDGET + BUDGET / 10 : BUDGET,
     };
   });

@@ -3,7 +3,7 @@ import { Agent, request } from 'undici';
 import { PATHS } from '../support/client.ts';
 import { diceFor } from '../support/dice.ts';
 import { readAnswer } from './answers.ts';
-import { ANSWER_TOKENS, keyOf, TENANTS, wordsOfAnswersIn } from './policy.ts';
+import { ANSWER_TOKENS, keyOf, TENANTS } from './policy.ts';
 
 const CALLERS = 16;
 const PAUSE_MS = 60;
@@ -49,7 +49,6 @@ export function createLoad(fleet, seed, onEnd) {
   async function make(call) {
     const { proxy, dialect, tenant, user, dataClass, hangUpAfterMs } = call;
     const signal = hangUpAfterMs && AbortSignal.timeout(hangUpAfterMs);
-    let received = '';
     try {
       const { headers, body } = await request(proxy.url + PATHS[dialect], {
         dispatcher,
@@ -63,13 +62,10 @@ export function createLoad(fleet, seed, onEnd) {
         },
         body: JSON.stringify(bodyOf(call)),
       });
-      for await (const chunk of body) received += chunk;
-      const answer = readAnswer(dialect, headers['content-type'], received);
+      const answer = readAnswer(dialect, headers['content-type'], await body.text());
       return { ...answer, id: headers['x-request-id'], provider: headers['x-sluice-provider'] };
     } catch (cause) {
       return signal?.aborted ? { hungUp: true } : { broken: cause.code ?? cause.message };
-    } finally {
-      call.wordsReceived = wordsOfAnswersIn(received);
     }
   }
 

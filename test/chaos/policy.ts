@@ -32,14 +32,6 @@ export const keyOf = (name) => `sk-sluice-${name}`;
 /** Each provider's is its own, so one that is spliced from two shows. */
 export const answerOf = (name) => Array.from({ length: ANSWER_TOKENS }, (_, word) => `${name}.${word}`).join(' ');
 
-/** How many words of each provider's answer a text has. */
-export const wordsOfAnswersIn = (text) =>
-  Object.fromEntries(
-    Object.keys(PROVIDERS).map((name) => [name, new Set(text.match(new RegExp(`${name}\\.\\d+`, 'g'))).size]),
-  );
-
-/** No timer gives up on a provider sooner. */
-export const HEDGE_MS = 300;
 const timeouts = { total: '10s', attempt: '2s', firstToken: '1s', idle: '1s' };
 const breaker = { cooldown: '500ms', maxCooldown: '1s' };
 
@@ -66,7 +58,7 @@ export function policyFor(urls) {
     alias('careful', models, { fallbackChain: 'hedge', timeouts, streaming: 'buffered' }),
     alias('embed', embedders, { fallbackChain: 'retry', timeouts }),
     chain('retry', { retry: { backoff: '10ms' } }),
-    chain('hedge', { hedge: { after: `${HEDGE_MS}ms` } }),
+    chain('hedge', { hedge: { after: '300ms' } }),
     priceBook('prices', { prices }),
     ...Object.entries(TENANTS).flatMap(([name, spec]) => [
       tenant(name, spec),

@@ -8,8 +8,7 @@ export function summarise(evidence) {
   const { calls, arrivals, records, heaps } = evidence;
   const endings = {};
   for (const call of calls) endings[endingOf(call)] = (endings[endingOf(call)] ?? 0) + 1;
-  const bills = billsOf(evidence);
-  const shares = bills.map(({ billed }) => billed / BUDGET);
+  const shares = billsOf(evidence).map(({ billed }) => billed / BUDGET);
   const lost = unrecorded(evidence);
   const oldestLost = (withoutRedis) =>
     lost
@@ -23,8 +22,6 @@ export function summarise(evidence) {
     ...list(occurrences(evidence)),
     `Budgets: ${shares.length}, of which ${shares.filter((share) => share > 0.9).length} were billed past 90%;` +
       ` the highest was ${(Math.max(...shares) * 100).toFixed(1)}%`,
-    `With the unseen output of cancelled streams: ${bills.filter(({ inFull, bound }) => inFull > bound).length} past their bound;` +
-      ` the highest was ${((Math.max(...bills.map(({ inFull }) => inFull)) / BUDGET) * 100).toFixed(1)}%`,
     `Records lost to kills: ${lost.length}; the oldest by ${oldestLost(false)} ms, or ${oldestLost(true)} ms in a failover`,
     `Heap after each round: ${heaps.map((bytes) => (bytes / 2 ** 20).toFixed(1)).join(', ')} MiB`,
   ].join('\n');

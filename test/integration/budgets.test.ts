@@ -44,8 +44,8 @@ test("a call that only others' holds stand in the way of is told to retry", asyn
     '0.995',
   ]);
   hangUp();
-  // The two words that were seen were ten bytes.
-  await expect.poll(budget).toMatchObject({ spent: '0.01', held: '0' });
+  // The two words that were seen were ten bytes, and 16 more tokens may have been on their way.
+  await expect.poll(budget).toMatchObject({ spent: '0.026', held: '0' });
 });
 
 test('a call with no cap gets one that the budget affords, and every choice is counted', async () => {
@@ -206,13 +206,41 @@ describe('an idempotency key', () => {
 });
 
 test.each([
-  ['the request asks it to', { reasoning_effort: 'high' }, {}],
-  ['policy says that it does', {}, { models: [{ name: 'dear', reasoning: 'effort' }] }],
+  ['the request asks it to reason', { reasoning_effort: 'high' }, {}],
+  ['policy says that it reasons', {}, { models: [{ name: 'dear', reasoning: 'effort' }] }],
+  ['Bedrock finishes it all the same', {}, { type: 'bedrock' }],
+  ['Groq does too', {}, { type: 'groq' }],
 ])(
-  'a stream that is hung up on counts its whole hold when the model may reason unseen: %s',
+  'a stream that is hung up on counts its whole hold when the model may make output unseen: %s',
   async (_, body, providerSpec) => {
     const gateway = await startMetered({ providerSpec, tenantSpec: { budgets: [{ period: 'month', usd: 1 }] } });
     (await gateway.holdOpen({ max_tokens: 900, ...body }))();
     await expect.poll(gateway.budget).toMatchObject({ spent: '0.9', held: '0' });
   },
 );
+
+test('a stream that its provider cuts counts only what was seen, whichever the provider', async () => {
+  const { outcome, behave, budget } = await budgeted({ usd: 1 }, { providerSpec: { type: 'groq' } });
+  behave({ fault: 'cut' });
+  expect(await outcome({ stream: true, max_tokens: 900 })).toBe('STREAM_INTERRUPTED');
+  await expect.poll(budget).toMatchObject({ spent: '0.01', held: '0' });
+});
+
+test('a caller that stops reading and then hangs up counts its whole hold, since the provider ran ahead', async () => {
+  const event = `data: ${JSON.stringify({ padding: 'x'.repeat(100_000), choices: [{ index: 0, delta: { content: 'w' } }] })}\n\n`;
+  let blockedAt = Infinity;
+  const server = await scriptedProvider(async (response) => {
+    response.writeHead(200, { 'content-type': 'text/event-stream' });
+    while (!response.destroyed) {
+      blockedAt = performance.now();
+      await new Promise((resolve) => response.write(event, resolve));
+    }
+  });
+  const gateway = await startGateway(
+    meteredPolicy(server, { tenantSpec: { budgets: [{ period: 'month', usd: 100 }] } }),
+  );
+  const stream = await gateway.create({ stream: true, max_tokens: 90_000 });
+  await expect.poll(() => performance.now() - blockedAt).toBeGreaterThan(200);
+  stream.controller.abort();
+  await expect.poll(async () => (await gateway.usage()).budgets[0]).toMatchObject({ spent: '90', held: '0' });
+});
