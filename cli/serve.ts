@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { createLog, drainDelayFlag, logLevelFlag, shutdownGraceFlag, stopRequested } from './daemon.ts';
 import { flag, hostFlag, namespaceFlag, portFlag, wholeNumber } from './flags.ts';
 import { type RedisFlags, redisSettings, withRedisFlags } from './redis-flags.ts';
+import { keepCallsYoung } from './tune-heap.ts';
 
 const MEBIBYTE = 1024 * 1024;
 
@@ -86,6 +87,7 @@ export const serveCommand = (): Command =>
       .addOption(shutdownGraceFlag())
       .addOption(namespaceFlag()),
   ).action(async (flags: ServeFlags) => {
+    keepCallsYoung();
     const log = createLog(flags.logLevel);
     const stop = stopRequested();
     const [{ startProxy }, { source, cluster, namespace }] = await Promise.all([

@@ -1,6 +1,7 @@
 import { Cluster } from 'ioredis';
 import type { Applied, Backend, Change, Claim, ClaimState, Reading } from './backend.ts';
 import { PHASES } from './breaker.ts';
+import { BusyMap } from './busy-map.ts';
 import { connect, keyPrefix, type RedisClient, type RedisSettings } from './redis-client.ts';
 import { SCRIPT } from './script.ts';
 import { type Mode, type Reply, ScriptBatch } from './script-batch.ts';
@@ -18,7 +19,7 @@ const MAX_BATCH_ITEMS = 256;
 export class RedisBackend implements Backend {
   readonly #client: RedisClient<'sluice'>;
   readonly #prefix: string;
-  readonly #gathering = new Map<string, Gathering>();
+  readonly #gathering = new BusyMap<string, Gathering>();
 
   /** `onFault` hears of each lost connection, after which acknowledged writes may be gone. */
   constructor(settings: RedisSettings, onFault: (cause: Error) => void) {

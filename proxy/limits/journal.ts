@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { CounterClaim } from '../../store/backend.ts';
+import { BusyMap } from '../../store/busy-map.ts';
 import type { Scoped, Ticket } from './ticket.ts';
 
 const MAX_COUNTERS = 200_000;
@@ -30,7 +31,7 @@ export class Journal {
     maxSize: MAX_COUNTERS,
     sizeCalculation: () => 1,
   });
-  readonly #unsent = new Map<string, Scoped>();
+  readonly #unsent = new BusyMap<string, Scoped>();
   /** These hold only the change, and so do not keep its call in memory. */
   #recent: Acknowledged[] = [];
   #earlier: Acknowledged[] = [];
@@ -50,7 +51,7 @@ export class Journal {
   }
 
   get unsent(): Scoped[] {
-    return [...this.#unsent.values()];
+    return this.#unsent.values();
   }
 
   /** Adds to this replica's total, and returns the change that says so. */
@@ -97,7 +98,7 @@ export class Journal {
   /** Treats what was lately acknowledged as unsent. */
   doubtRecent(): void {
     for (const entry of [...this.#earlier, ...this.#recent].reverse())
-      if (!this.#unsent.has(identityOf(entry))) this.note(entry);
+      if (!this.#unsent.get(identityOf(entry))) this.note(entry);
     this.#earlier = [];
     this.#recent = [];
   }
@@ -106,7 +107,7 @@ export class Journal {
   doubtTotals(now: number): void {
     for (const { scope, key, writer, total, expiresAt } of this.#totals.values()) {
       const entry: Scoped = { scope, change: { kind: 'settle', key, hold: '', writer, total, ttlMs: expiresAt - now } };
-      if (total > 0 && expiresAt > now && !this.#unsent.has(identityOf(entry))) this.note(entry);
+      if (total > 0 && expiresAt > now && !this.#unsent.get(identityOf(entry))) this.note(entry);
     }
   }
 }

@@ -1,3 +1,5 @@
+import { BusyMap } from '../../store/busy-map.ts';
+
 const TICKS = 5;
 
 /**
@@ -5,7 +7,8 @@ const TICKS = 5;
  * not mistake its own delay for the store's.
  */
 export class Patience {
-  readonly #waiting = new Set<{ ticks: number; reject: (cause: Error) => void }>();
+  /** How to give up on each piece of work, and the ticks that it has had. */
+  readonly #waiting = new BusyMap<(cause: Error) => void, number>();
   readonly #tickMs: number;
   #timer: NodeJS.Timeout | undefined;
 
@@ -15,19 +18,20 @@ export class Patience {
 
   for<Result>(work: Promise<Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
-      const waiter = { ticks: 0, reject };
-      this.#waiting.add(waiter);
+      this.#waiting.set(reject, 0);
       this.#timer ??= setInterval(() => this.#tick(), this.#tickMs);
-      work.then(resolve, reject).finally(() => this.#waiting.delete(waiter));
+      const forget = () => this.#waiting.delete(reject);
+      work.then(resolve, reject).then(forget);
     });
   }
 
   #tick(): void {
-    for (const waiter of this.#waiting) {
-      if (++waiter.ticks < TICKS) continue;
-      this.#waiting.delete(waiter);
+    for (const [reject, ticks] of this.#waiting.entries()) {
+      this.#waiting.set(reject, ticks + 1);
+      if (ticks + 1 < TICKS) continue;
+      this.#waiting.delete(reject);
       // After the sockets have been read once more.
-      setImmediate(waiter.reject, new Error('it did not answer in time'));
+      setImmediate(reject, new Error('it did not answer in time'));
     }
     if (this.#waiting.size > 0) return;
     clearInterval(this.#timer);

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import type { Backend, ClaimState } from '../../store/backend.ts';
+import { BusyMap } from '../../store/busy-map.ts';
 import { type Connect, Link, type LinkOptions } from './link.ts';
 import type { Outage } from './outage.ts';
 import { applyEach, readEach, renewalsOf, returnsOf, type Scoped, type Ticket, takeEach } from './ticket.ts';
@@ -31,7 +32,7 @@ const counterId = ({ scope, claim }: Ticket) => `${scope} ${claim.key}`;
 /** Admits and settles claims against the store that replicas share, and against a local share of it when that is down. */
 export class SharedState {
   readonly link: Link;
-  readonly #taken = new Map<Ticket, Taken>();
+  readonly #taken = new BusyMap<Ticket, Taken>();
   /** Each counter as it was last seen in the shared store. */
   readonly #known = new LRUCache<string, { spent: number; held: number; spentAloneBefore: number }>({
     maxSize: MAX_KNOWN,
@@ -166,7 +167,7 @@ export class SharedState {
   #carryOver(outage: Outage): void {
     if (this.#carriedInto === outage) return;
     this.#carriedInto = outage;
-    for (const [ticket, taken] of this.#taken) {
+    for (const [ticket, taken] of this.#taken.entries()) {
       if (ticket.claim.kind !== 'slots' || taken.local || !taken.state) continue;
       taken.carriedOver = true;
       void applyEach(this.link.standIn, renewalsOf(ticket, taken.state));
@@ -200,7 +201,7 @@ export class SharedState {
   }
 
   #renewals(): Scoped[] {
-    return [...this.#taken].flatMap(([ticket, taken]) => {
+    return this.#taken.entries().flatMap(([ticket, taken]) => {
       if (taken.local || taken.carriedOver)
         void applyEach(this.link.standIn, renewalsOf(taken.local ?? ticket, taken.state));
       taken.shared = true;
