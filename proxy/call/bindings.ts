@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Step } from '../../policy/plan/types.ts';
 import type { Binding } from '../dialects/dialect.ts';
 import { CannotExpress } from '../dialects/prompt.ts';
@@ -35,7 +36,7 @@ export class Bindings {
     for (const remedy of candidates) {
       this.#remedies.set(step, new Set(applied).add(remedy));
       try {
-        if (this.for(step, outputCap).bodies[0] !== before) return remedy;
+        if (!isDeepStrictEqual(this.for(step, outputCap).bodies[0], before)) return remedy;
       } catch (cause) {
         if (!(cause instanceof CannotExpress)) throw cause;
       }

@@ -47,7 +47,7 @@ export async function exchange(gateway: Gateway, parts: Exchange): Promise<Answe
   }
 
   try {
-    const [first = '', ...others] = binding.bodies;
+    const [first = Buffer.alloc(0), ...others] = binding.bodies;
     const codec = stream ? await binding.openStream?.() : undefined;
     const response = await send(gateway, parts, first);
     if (codec && !asText(response.headers['content-type']).includes('json')) {
@@ -72,7 +72,7 @@ export async function exchange(gateway: Gateway, parts: Exchange): Promise<Answe
 async function send(
   { client }: Gateway,
   { call, route, attempt, binding, onHeaders }: Exchange,
-  body: string,
+  body: Buffer,
 ): Promise<ProviderResponse> {
   const { step, credentialId } = attempt;
   const { stream } = route.request;
@@ -105,9 +105,9 @@ async function send(
 /** Reads the first answer, and gets those to any further parts of a batch. */
 async function gather(
   first: ProviderResponse,
-  others: readonly string[],
+  others: readonly Buffer[],
   attempt: Attempt,
-  ask: (body: string) => Promise<ProviderResponse>,
+  ask: (body: Buffer) => Promise<ProviderResponse>,
 ): Promise<Buffer[]> {
   let room = MAX_ANSWER_BYTES;
   let begun = 0;

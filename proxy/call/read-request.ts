@@ -41,12 +41,12 @@ function overridden(body: JsonBody, { temperature, allowTools }: NonNullable<Ten
     thinking: undefined,
     context_management: undefined,
   };
-  return new JsonBody(Buffer.from(body.splice({ ...withoutTools, ...withTemperature })), Infinity);
+  return new JsonBody(body.splice({ ...withoutTools, ...withTemperature }), Infinity);
 }
 
 /** Makes a rewritten body the call's own. */
-export function replaceRequest(call: Call, text: string): CallRequest {
-  call.body = new JsonBody(Buffer.from(text), Infinity);
+export function replaceRequest(call: Call, bytes: Buffer): CallRequest {
+  call.body = new JsonBody(bytes, Infinity);
   call.request = call.endpoint.dialect.readRequest(call.body, call.channel.headers);
   return call.request;
 }

@@ -57,7 +57,7 @@ export function refuseRunaway(request: JsonObject, { maxToolRounds = Infinity, r
 }
 
 /** The request with its long tool results cut, or nothing when it has none. */
-export function withShortResults(body: JsonBody, maxTokens: number): string | undefined {
+export function withShortResults(body: JsonBody, maxTokens: number): Buffer | undefined {
   const most = maxTokens * CHARACTERS_IN_A_TOKEN;
   function shorten(content: unknown): unknown {
     let room = most;

@@ -15,8 +15,8 @@ export interface ProviderCodec {
 
 /** One request in a chat dialect as a caller speaks it. */
 export interface CallerCodec {
-  /** For a provider of the same dialect: the caller's own text, with only what must change spliced in. */
-  passThrough(target: Target): string;
+  /** For a provider of the same dialect: the caller's own bytes, with only what must change spliced in. */
+  passThrough(target: Target): Buffer;
   /** Throws `CannotExpress` for a provider of the same dialect that takes only a part of it. */
   readonly checkNative?: (target: Target) => void;
   readonly nativeHeaders?: (target: Target) => Readonly<Record<string, string>>;

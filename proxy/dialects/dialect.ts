@@ -79,7 +79,7 @@ export interface Target {
 /** A request as one target takes it, and the way back for its answer. Its readers throw a `Failure`. */
 export interface Binding {
   /** One, unless the provider takes only a part of a batch at a time. */
-  readonly bodies: readonly string[];
+  readonly bodies: readonly Buffer[];
   readonly headers: Readonly<Record<string, string>>;
   /** Takes the provider's answer to each body. */
   readWhole(answers: readonly Buffer[]): WholeAnswer & { write(ending: Ending): string | Buffer };

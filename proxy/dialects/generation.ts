@@ -112,7 +112,7 @@ function bindTranslated(
   const codec = codecOf(target);
   const tidy = answerTidier(prompt, identity);
   return {
-    bodies: [stringify(codec.encode(adaptPrompt(prompt, target), target))],
+    bodies: [Buffer.from(stringify(codec.encode(adaptPrompt(prompt, target), target)))],
     headers: {},
     readWhole([answer]) {
       const { events, finish } = codec.readAnswer(utf8.decode(answer));

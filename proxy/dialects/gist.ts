@@ -52,8 +52,8 @@ export function splitQuestion(request: JsonObject): { question: string; context:
   return role === 'user' && isPlain ? { question: textIn(content), context: [...turns.slice(0, -1), rest] } : undefined;
 }
 
-/** The request's text, with more turns at the end of its history. */
-export function withTurns(body: JsonBody, turns: readonly object[]): string {
+/** The request, with more turns at the end of its history. */
+export function withTurns(body: JsonBody, turns: readonly object[]): Buffer {
   const field = body.value.messages ? 'messages' : 'input';
   const given = body.value[field];
   const history = Array.isArray(given) ? given.map((_, index) => body.raw.at(field, index)) : turnsOf(body.value);

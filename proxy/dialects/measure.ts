@@ -27,7 +27,7 @@ function bytesIn(value: unknown): number {
  * UTF-8 bytes. An image or a file counts as a flat amount, not by its encoding.
  */
 export function measurePrompt(
-  { value: request, size }: JsonBody,
+  { value: request, bytes: { length: size } }: JsonBody,
   parts: unknown,
   mediumOf: (part: JsonObject) => 'image' | 'other' | undefined,
 ) {

@@ -30,21 +30,21 @@ export function editList(
   edit: (item: JsonObject, raw: RawJson, index: number) => JsonObject | undefined,
 ): unknown {
   if (!Array.isArray(list)) return list;
-  let changed = false;
-  const edited = list.flatMap((given, index) => {
-    const [item, text] = [asObject(given), raw.at(index)];
-    const result = edit(item, text, index);
-    changed ||= result !== item;
+  const results = list.map((given, index) => edit(asObject(given), raw.at(index), index));
+  if (results.every((result, index) => result === asObject(list[index]))) return list;
+  return results.flatMap((result, index) => {
     if (result === undefined) return [];
+    const [item, text] = [asObject(list[index]), raw.at(index)];
     const verbatim = ([key, value]: [string, unknown]) => [
       key,
       typeof value === 'object' && value === item[key] ? text.at(key) : value,
     ];
     return result === item ? text : Object.fromEntries(Object.entries(result).map(verbatim));
   });
-  return changed ? edited : list;
 }
 
 /** The object with these members changed, or the same object when none of them differs. */
-export const amend = (item: JsonObject, changes: Changes): JsonObject =>
-  Object.entries(changes).every(([key, value]) => item[key] === value) ? item : { ...item, ...changes };
+export function amend(item: JsonObject, changes: Changes): JsonObject {
+  for (const key in changes) if (item[key] !== changes[key]) return { ...item, ...changes };
+  return item;
+}

@@ -31,9 +31,9 @@ export function unpackSeal(text: string, native: Omit<Seal, 'data'>): Seal {
 }
 
 /** The encrypted content of OpenAI's that a request of another dialect carries, in order. */
-export function wrappedOpenAiState(text: string): string[] {
-  if (!text.includes(WRAPPED_SEAL)) return [];
-  return [...text.matchAll(/"(sluice\.v1\.[\w-]+)"/g)].flatMap(([, wrapped = '']) => {
+export function wrappedOpenAiState(body: Buffer): string[] {
+  if (!body.includes(WRAPPED_SEAL)) return [];
+  return [...body.toString().matchAll(/"(sluice\.v1\.[\w-]+)"/g)].flatMap(([, wrapped = '']) => {
     const { issuer, data } = unpackSeal(wrapped, UNSEALED);
     return issuer === 'openai' ? data : [];
   });

@@ -26,6 +26,6 @@ export function sampleRequest(
   const given = new JsonBody(Buffer.from(text ?? JSON.stringify(DIALECTS[dialect ?? 'chat'].sample)), MAX_DEPTH);
   const { input, system } = given.value;
   const likeliest = input !== undefined ? 'responses' : system !== undefined ? 'messages' : 'chat';
-  const body = model === undefined ? given : new JsonBody(Buffer.from(given.splice({ model })), MAX_DEPTH);
+  const body = model === undefined ? given : new JsonBody(given.splice({ model }), MAX_DEPTH);
   return { endpoint: DIALECTS[dialect ?? likeliest], body };
 }

@@ -65,7 +65,7 @@ export class Guard {
     await this.#checkRemotely(checks, document, classes, termsWith);
 
     const { text } = document;
-    if (checks.length > 0 && text !== body.raw.text) replaceRequest(call, text);
+    if (checks.length > 0 && text !== body.raw.text) replaceRequest(call, Buffer.from(text));
     const terms = { ...termsWith([]), buffered: this.policies.some(needsWholeAnswer) };
     return planRoute(call, { ...route, request: call.request ?? route.request, terms });
   };

@@ -45,10 +45,10 @@ export function noteOutcome(health: ModelHealth, attempt: Attempt, callersDeadli
 /** Times an attempt that has its answer or first content, or that we gave up on. */
 export function noteWait(health: ModelHealth, attempt: Attempt, now: number): void {
   const { failure, streamed, firstContentMs, latencyMs = 0, usage } = attempt;
-  const typicalMs = health.typicalMs(streamed, now) ?? Infinity;
   // To leave out the attempts that were too slow to finish would make a model look quicker than it is.
   const outwaited =
-    (failure?.class === 'timeout' || ['hedge_lost', 'outrun'].includes(failure?.code ?? '')) && latencyMs > typicalMs;
+    (failure?.class === 'timeout' || ['hedge_lost', 'outrun'].includes(failure?.code ?? '')) &&
+    latencyMs > (health.typicalMs(streamed, now) ?? Infinity);
   if (failure && !outwaited && firstContentMs === undefined) return;
   const length = streamed ? 1 : 1 + usage.output / TOKENS_IN_A_FIRST_WAIT;
   health.timings(streamed).add(firstContentMs ?? latencyMs, length, now);

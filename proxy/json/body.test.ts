@@ -7,16 +7,16 @@ const body = (text, maxDepth = 128) => new JsonBody(Buffer.from(text), maxDepth)
 
 test('a splice changes what it names and no other byte', () => {
   const text = '{ "model" : "a", "seed":12345678901234567890, "o":{"2":1.0,"1":"}\\\\"} ,"gone":[1,2]}';
-  expect(body(text).splice({ model: 'b', gone: undefined, added: true })).toBe(
+  expect(String(body(text).splice({ model: 'b', gone: undefined, added: true }))).toBe(
     '{ "model" :"b", "seed":12345678901234567890, "o":{"2":1.0,"1":"}\\\\"} ,"added":true}',
   );
 });
 
 test('a splice of any object means what the same change to its value means', () => {
-  const object = fc.dictionary(fc.string(), fc.jsonValue());
+  const object = fc.dictionary(fc.string({ unit: 'grapheme' }), fc.jsonValue({ stringUnit: 'grapheme' }));
   fc.assert(
-    fc.property(object, object, fc.nat(2), (original, changes, indent) => {
-      const spliced = body(JSON.stringify(original, null, indent)).splice(changes);
+    fc.property(object, object, fc.nat(2), fc.constantFrom('', '\ufeff', ' \n'), (original, changes, indent, lead) => {
+      const spliced = body(lead + JSON.stringify(original, null, indent)).splice(changes);
       expect(JSON.parse(spliced)).toEqual(JSON.parse(JSON.stringify({ ...original, ...changes })));
     }),
   );

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { GatewayError, invalidField } from '../errors/gateway-error.ts';
 import { RawJson, stringify } from './raw.ts';
 import { childSpans, keyOf, type Span } from './spans.ts';
@@ -7,34 +8,37 @@ import { isObject, type JsonObject } from './values.ts';
 const MAX_VALUES = 500_000;
 const MAX_FIELDS = 256;
 
-const utf8 = new TextDecoder('utf-8', { fatal: true });
+const BOM = Buffer.from('\ufeff');
+const [OPENING, COMMA, CLOSING] = [Buffer.from('{'), Buffer.from(','), Buffer.from('}')];
 
-/** A request's body: its values to read, and its text to pass on. */
+/** A request's body: its values to read, and its bytes to pass on. */
 export class JsonBody {
   readonly value: JsonObject;
-  readonly raw: RawJson;
-  /** In bytes. */
-  readonly size: number;
+  readonly bytes: Buffer;
+  /** Decoded again if it is wanted. Most calls never want it, and a prompt can be large. */
+  readonly raw = new RawJson(() => this.bytes.toString());
+  /** As offsets into the bytes. */
   readonly #members = new Map<string, Span>();
 
   /** Throws a `GatewayError` unless the bytes are one JSON object that any two parsers would read alike. */
-  constructor(bytes: Uint8Array, maxDepth: number) {
-    const text = decode(bytes);
+  constructor(given: Buffer, maxDepth: number) {
+    if (!isUtf8(given)) throw new GatewayError('INVALID_REQUEST', 'The body is not UTF-8.');
+    this.bytes = given[0] === BOM[0] && given.indexOf(BOM) === 0 ? given.subarray(BOM.length) : given;
+    const text = this.bytes.toString();
     const spans = childSpans(text, maxDepth, MAX_VALUES);
     if (!spans)
       throw new GatewayError(
         'REQUEST_TOO_LARGE',
         `The body nests deeper than ${maxDepth} levels, or holds more than ${MAX_VALUES} values.`,
       );
-    this.size = bytes.length;
     this.value = parse(text);
     if (spans.length > MAX_FIELDS)
       throw new GatewayError('REQUEST_TOO_LARGE', `The body has more than ${MAX_FIELDS} fields.`);
-    this.raw = new RawJson(text);
+    const inBytes = text.length === this.bytes.length ? undefined : byteOffsets(text);
     for (const span of spans) {
       const key = keyOf(text, span);
       if (this.#members.has(key)) throw invalidField(key, 'is given more than once');
-      this.#members.set(key, span);
+      this.#members.set(key, inBytes?.(span) ?? span);
     }
   }
 
@@ -46,28 +50,35 @@ export class JsonBody {
     }
   }
 
-  /** The text with these members replaced, added, or (when undefined) removed. The rest stays as it came. */
-  splice(changes: JsonObject): string {
-    const { text } = this.raw;
-    const members: string[] = [];
+  /** The body with these members replaced, added, or (when undefined) removed. The rest stays as it came. */
+  splice(changes: JsonObject): Buffer {
+    const { bytes, value } = this;
+    const pieces: Buffer[] = [];
+    const add = (...member: Buffer[]) => pieces.push(pieces.length === 0 ? OPENING : COMMA, ...member);
     for (const [key, { from, colon, to }] of this.#members) {
-      const change = Object.hasOwn(changes, key) ? changes[key] : this.value[key];
-      if (change === this.value[key]) members.push(text.slice(from, to));
-      else if (change !== undefined) members.push(text.slice(from, colon + 1) + stringify(change));
+      const change = Object.hasOwn(changes, key) ? changes[key] : value[key];
+      if (change === value[key]) add(bytes.subarray(from, to));
+      else if (change !== undefined) add(bytes.subarray(from, colon + 1), Buffer.from(stringify(change)));
     }
-    for (const [key, value] of Object.entries(changes)) {
-      if (value !== undefined && !this.#members.has(key)) members.push(`${JSON.stringify(key)}:${stringify(value)}`);
+    for (const key of Object.keys(changes)) {
+      if (changes[key] !== undefined && !this.#members.has(key))
+        add(Buffer.from(`${JSON.stringify(key)}:${stringify(changes[key])}`));
     }
-    return `{${members.join(',')}}`;
+    if (pieces.length === 0) add();
+    pieces.push(CLOSING);
+    return Buffer.concat(pieces);
   }
 }
 
-function decode(bytes: Uint8Array): string {
-  try {
-    return utf8.decode(bytes);
-  } catch {
-    throw new GatewayError('INVALID_REQUEST', 'The body is not UTF-8.');
+/** Turns the spans of a text's members, given in order, into spans of its UTF-8. */
+function byteOffsets(text: string): (span: Span) => Span {
+  let [characters, bytes] = [0, 0];
+  function advance(to: number): number {
+    bytes += Buffer.byteLength(text.slice(characters, to));
+    characters = to;
+    return bytes;
   }
+  return ({ from, colon, to }) => ({ from: advance(from), colon: advance(colon), to: advance(to) });
 }
 
 function parse(text: string): JsonObject {

@@ -10,7 +10,7 @@ export interface ProviderRequest {
   readonly step: Step;
   readonly stream: boolean;
   readonly headers: Readonly<Record<string, string>>;
-  readonly body: string;
+  readonly body: Buffer;
   readonly secrets: Credentials;
   readonly credentialId: string | undefined;
   readonly onStop: OnStop;

@@ -243,6 +243,6 @@ fuzz(
       issuer: expect.any(String),
       data: expect.any(String),
     });
-    return wrappedOpenAiState(JSON.stringify([text])).length;
+    return wrappedOpenAiState(Buffer.from(JSON.stringify([text]))).length;
   },
 );

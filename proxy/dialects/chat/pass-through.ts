@@ -15,7 +15,7 @@ const DEFAULT_NAMES = Object.fromEntries(
 /** Compatible servers accept the newer name and ignore it, while OpenAI's reasoning models refuse the older. */
 export const capField = ({ profile }: Target) => (profile.firstParty ? 'max_completion_tokens' : 'max_tokens');
 
-export function passThrough(body: JsonBody, target: Target): string {
+export function passThrough(body: JsonBody, target: Target): Buffer {
   const { value: request, raw } = body;
   const { outputCap, stream, profile, facts } = target;
   const changes = policyChanges(request, target, DEFAULT_NAMES);

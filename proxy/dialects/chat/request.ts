@@ -63,7 +63,7 @@ export function readRequest(body: JsonBody): CallRequest {
       inputBound,
       choices: Math.max(fields.n ?? 1, fields.best_of ?? 1),
       serviceTier: fields.service_tier ?? undefined,
-      state: wrappedOpenAiState(body.raw.text).map((id) => ({ id })),
+      state: wrappedOpenAiState(body.bytes).map((id) => ({ id })),
     },
     {
       passThrough: (target) => passThrough(body, target),

@@ -58,7 +58,7 @@ function readRequest(body: JsonBody): CallRequest {
     outputCap: undefined,
     needs: [],
     inputTokens: sizes.reduce((sum, size) => sum + size, 0),
-    inputBound: body.size,
+    inputBound: body.bytes.length,
     choices: 0,
     windowTokens: Math.max(...sizes),
     state: [],
@@ -103,7 +103,9 @@ function bindTranslated(batch: Batch, { dialect, model }: Target): Binding {
   const texts = batch.inputs as readonly string[];
   return {
     bodies: Array.from({ length: Math.ceil(texts.length / batchSize) }, (_, part) =>
-      JSON.stringify(encode(texts.slice(part * batchSize, (part + 1) * batchSize), model, batch.dimensions)),
+      Buffer.from(
+        JSON.stringify(encode(texts.slice(part * batchSize, (part + 1) * batchSize), model, batch.dimensions)),
+      ),
     ),
     headers: {},
     readWhole(answers) {

@@ -12,7 +12,7 @@ import { ANTHROPIC_ONLY_FIELDS, addressFields, isAttribution, onVertex } from '.
 
 const MARKER = { type: 'ephemeral' };
 
-export function passThrough(body: JsonBody, target: Target): string {
+export function passThrough(body: JsonBody, target: Target): Buffer {
   const { value: request, raw } = body;
   const thinks = ['enabled', 'adaptive'].includes(asText(asObject(request.thinking).type));
   // Claude refuses a temperature beside thinking or top_p, or above 1, so a default yields to all three.

@@ -47,7 +47,7 @@ export function readFacts(body: JsonBody): RequestFacts {
     inputBound,
     choices: 1,
     serviceTier: fields.speed === 'fast' ? 'fast' : (fields.service_tier ?? undefined),
-    state: wrappedOpenAiState(body.raw.text).map((id) => ({ id })),
+    state: wrappedOpenAiState(body.bytes).map((id) => ({ id })),
   };
 }
 

@@ -85,7 +85,7 @@ function stateIn({ type, id, role, encrypted_content }: JsonObject, index: numbe
   return state === '' || state.startsWith(WRAPPED_SEAL) ? [] : { id: state };
 }
 
-function passThrough(body: JsonBody, target: Target): string {
+function passThrough(body: JsonBody, target: Target): Buffer {
   const { value: request, raw } = body;
   const isUnusable = ({ type, id, encrypted_content }: JsonObject) => {
     const state = asText(encrypted_content) || asText(id);

@@ -1,7 +1,7 @@
 export interface Unsigned {
   readonly url: URL;
   readonly headers: Readonly<Record<string, string>>;
-  readonly body: string;
+  readonly body: Buffer;
 }
 
 /** Returns the headers that prove who sends a request. It keeps its own token fresh. */
