@@ -5,10 +5,11 @@ import { loadOn, megabytesOf, quantile } from './load.ts';
 import { target } from './target.ts';
 import { WORKLOADS } from './workloads.ts';
 
-const ROUNDS = 3;
+const ROUNDS = 5;
 const FLOOD_MS = 1500;
 const PACE_MS = 1500;
-const WARM_UP = [3000, 20_000];
+/** Long enough that compiling is not counted as the cost of a call. */
+const WARM_UP = [12_000, 20_000];
 const RATE = 200;
 const CALLS_FOR_P99 = 200;
 
